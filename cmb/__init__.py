@@ -1,0 +1,44 @@
+"""How far to trust the mean of a simulation.
+
+Examples
+--------
+From which sample on does a running mean stay within 0.1 of the truth, with
+probability 0.95, if one observation has standard deviation 2?
+
+>>> import cmb
+>>> cmb.sample_size(0.1, 0.95, sigma=2)
+2010
+"""
+
+import importlib
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+from cmb import laws
+from cmb.bounds import exit_probability, sample_size, stay_probability, tolerance
+
+if TYPE_CHECKING:
+    from cmb import reference, symbolic
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "exit_probability",
+    "laws",
+    "reference",
+    "sample_size",
+    "stay_probability",
+    "symbolic",
+    "tolerance",
+]
+
+
+def __getattr__(name: str) -> ModuleType:
+    # Sub-packages load on first use, which keeps SymPy and the like out of start-up.
+    if name in __all__:
+        return importlib.import_module(f"cmb.{name}")
+    raise AttributeError(f"module 'cmb' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,127 @@
+"""The probability that a running mean stays within a tolerance, or leaves it."""
+
+from numpy.typing import ArrayLike
+
+from cmb import _arguments
+from cmb._arguments import FloatArray
+from cmb.bounds._horizon import horizon, require_before, standardized_tolerance
+from cmb.bounds._methods import law_of
+
+
+def stay_probability(
+    delta: ArrayLike,
+    k: ArrayLike,
+    *,
+    sigma: ArrayLike = 1.0,
+    m: ArrayLike | None = None,
+    sides: int = 2,
+    method: str = "bound",
+) -> float | FloatArray:
+    r"""Bound the probability that a running mean stays within `delta` from `k` on.
+
+    For independent normal data the true probability is at least this. For other
+    data the result is a limit as `k` grows, and the truth can lie on either side.
+
+    Parameters
+    ----------
+    delta : float or array_like
+        The tolerance, in the units of the data. Positive.
+    k : int or array_like
+        The first sample at which the running mean must be within the tolerance.
+        A whole number from 1 to 1e15, and less than `m`.
+    sigma : float or array_like, default 1
+        The standard deviation of one observation. For correlated data, the square
+        root of the variance parameter :math:`\lim n \operatorname{Var}(\bar Y_n)`.
+    m : int or array_like, optional
+        If given, the running mean is compared with the mean of the first `m`
+        values, up to sample `m`. By default, or where `m` is infinite, it is
+        compared with the true mean, for ever.
+    sides : {2, 1}, default 2
+        Whether leaving in either direction counts, or in one chosen direction.
+    method : {"bound", "simple"}, default "bound"
+        With two sides, "bound" is :math:`P_L(a)` and "simple" is the slightly
+        smaller :math:`\max(0, 4\Phi(a) - 3)`. With one side, both are
+        :math:`2\Phi(a) - 1`.
+
+    Returns
+    -------
+    float or ndarray
+        The probability, in the shape to which the numeric arguments broadcast.
+
+    Raises
+    ------
+    ValueError, TypeError
+        If an argument is not as described. The message names it.
+
+    See Also
+    --------
+    exit_probability : One minus this, accurate when it is tiny.
+    sample_size, tolerance : Solve for `k` or for `delta`.
+
+    Notes
+    -----
+    The arguments enter through :math:`a = \delta\sqrt{k} / (\sigma\sqrt{1 - k/m})`.
+    The bounds are Theorem 3.1 of Singham and Atkinson (2015), and Theorems 2.2 and
+    2.3 and Corollary 2.4 of Singham and Atkinson (2018).
+
+    The relative error is under 1e-12 wherever the result is above 1e-300. The one
+    exception is the two-sided "simple" bound below 0.001: it is about to cross
+    zero, and what holds there is an absolute error under 1e-15.
+
+    Examples
+    --------
+    >>> import cmb
+    >>> round(cmb.stay_probability(0.2, 100), 4)
+    0.909
+    >>> cmb.stay_probability(0.2, [25, 100, 400], sides=1).round(4)
+    array([0.6827, 0.9545, 0.9999])
+    """
+    return law_of(method, sides).cdf(_checked_tolerance(delta, k, sigma, m))
+
+
+def exit_probability(
+    delta: ArrayLike,
+    k: ArrayLike,
+    *,
+    sigma: ArrayLike = 1.0,
+    m: ArrayLike | None = None,
+    sides: int = 2,
+    method: str = "bound",
+) -> float | FloatArray:
+    """Bound the probability that a running mean is off by over `delta` from `k` on.
+
+    This is ``1 - stay_probability(...)``, so for independent normal data the true
+    risk is at most this. It is computed directly, and keeps a relative error under
+    1e-12 down to 1e-300.
+
+    Parameters
+    ----------
+    delta, k, sigma, m, sides, method
+        As in `stay_probability`.
+
+    Returns
+    -------
+    float or ndarray
+        The probability, in the shape to which the numeric arguments broadcast.
+
+    Examples
+    --------
+    >>> import cmb
+    >>> f"{cmb.exit_probability(1, 100):.4e}"
+    '3.0479e-23'
+    >>> 1 - cmb.stay_probability(1, 100)
+    0.0
+    """
+    return law_of(method, sides).sf(_checked_tolerance(delta, k, sigma, m))
+
+
+def _checked_tolerance(
+    delta: ArrayLike, k: ArrayLike, sigma: ArrayLike, m: ArrayLike | None
+) -> FloatArray:
+    delta = _arguments.positive("delta", delta)
+    k = _arguments.count("k", k)
+    sigma = _arguments.positive("sigma", sigma)
+    m = horizon(m)
+    _arguments.same_shape(delta=delta, k=k, sigma=sigma, m=m)
+    require_before(k, m)
+    return standardized_tolerance(delta, k, sigma, m)

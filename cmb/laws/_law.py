@@ -1,0 +1,98 @@
+"""What every distribution offers, and the argument handling that they share."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cmb import _arguments
+from cmb._arguments import FloatArray
+
+_BLOCK = 2**14  # the temporary arrays of one block stay in the processor's cache
+
+
+class Law(ABC):
+    """A continuous distribution, with the method names of `scipy.stats`.
+
+    Each method takes a number or an array and returns the same shape. NaN is
+    refused with a `ValueError`.
+    """
+
+    def cdf(self, x: ArrayLike) -> float | FloatArray:
+        """Return the probability of a value at or below `x`.
+
+        Examples
+        --------
+        >>> from cmb.laws import brownian_supremum
+        >>> round(brownian_supremum.cdf(1), 6)
+        0.370777
+        """
+        return _apply(self._cdf, _points(x))
+
+    def sf(self, x: ArrayLike) -> float | FloatArray:
+        """Return ``1 - cdf(x)``, without losing the digits of a small tail.
+
+        Examples
+        --------
+        >>> from cmb.laws import brownian_supremum
+        >>> f"{brownian_supremum.sf(10):.6e}"
+        '3.047941e-23'
+        """
+        return _apply(self._sf, _points(x))
+
+    def ppf(self, q: ArrayLike) -> float | FloatArray:
+        """Return the quantile: the `x` at which ``cdf(x)`` is `q`, for `q` in [0, 1].
+
+        Examples
+        --------
+        >>> from cmb.laws import brownian_supremum
+        >>> round(brownian_supremum.ppf(0.95), 6)
+        2.241403
+        """
+        return _apply(lambda lower: self._quantile(lower, 1 - lower), _levels(q))
+
+    def isf(self, q: ArrayLike) -> float | FloatArray:
+        """Return the `x` at which ``sf(x)`` is `q`, for `q` in [0, 1].
+
+        Examples
+        --------
+        >>> from cmb.laws import brownian_supremum
+        >>> round(brownian_supremum.isf(1e-30), 6)
+        11.583438
+        """
+        return _apply(lambda upper: self._quantile(1 - upper, upper), _levels(q))
+
+    @abstractmethod
+    def _cdf(self, x: FloatArray) -> FloatArray: ...
+
+    @abstractmethod
+    def _sf(self, x: FloatArray) -> FloatArray: ...
+
+    @abstractmethod
+    def _quantile(self, lower: FloatArray, upper: FloatArray) -> FloatArray:
+        """Find the point with these two tails, of which the smaller is exact."""
+
+
+def _points(x: ArrayLike) -> FloatArray:
+    points = _arguments.real("x", x)
+    _arguments.require("x", points, ~np.isnan(points), "a number")
+    return points
+
+
+def _levels(q: ArrayLike) -> FloatArray:
+    levels = _arguments.real("q", q)
+    _arguments.require("q", levels, (levels >= 0) & (levels <= 1), "from 0 to 1")
+    return levels
+
+
+def _apply(
+    kernel: Callable[[FloatArray], FloatArray], values: FloatArray
+) -> float | FloatArray:
+    flat = values.ravel()
+    result = np.empty(flat.size)
+    # Far in a tail, 0 and infinity are the right answers.
+    with np.errstate(divide="ignore", over="ignore", under="ignore"):
+        for start in range(0, flat.size, _BLOCK):
+            result[start : start + _BLOCK] = kernel(flat[start : start + _BLOCK])
+    return _arguments.scalar_or_array(result.reshape(values.shape))
