@@ -1,0 +1,36 @@
+"""How a checked equation looks on the page."""
+
+import sympy as sp
+from sympy.printing.latex import LatexPrinter
+
+_LONGEST_LINE = 230  # characters of LaTeX; about the width of the book's column
+
+
+class _Printer(LatexPrinter):
+    def _as_ordered_terms(
+        self, expr: sp.Expr, order: str | None = None
+    ) -> list[sp.Expr]:
+        # Lead with a positive term: 1 - k/m, where SymPy writes -k/m + 1.
+        terms = list(super()._as_ordered_terms(expr, order))
+        for position, term in enumerate(terms):
+            if not term.could_extract_minus_sign():
+                return [terms.pop(position), *terms]
+        return terms
+
+    def _print_ExpBase(self, expr: sp.Expr, exp: str | None = None) -> str:
+        # A fraction is unreadable as a superscript.
+        exponent = self._print(expr.args[0])
+        if r"\frac" not in exponent:
+            return str(super()._print_ExpBase(expr, exp))
+        return str(self._do_exponent(rf"\exp\left({exponent}\right)", exp))
+
+
+class Equation(sp.Eq):
+    """A `sympy.Eq` that a notebook typesets on two lines if it is long."""
+
+    def _repr_latex_(self) -> str:
+        lhs, rhs = (_Printer().doprint(side) for side in self.args)
+        if len(lhs) + len(rhs) <= _LONGEST_LINE:
+            return rf"$\displaystyle {lhs} = {rhs}$"
+        lines = rf"& {lhs} \\ & \quad = {rhs}"
+        return rf"$\displaystyle \begin{{aligned}} {lines} \end{{aligned}}$"
