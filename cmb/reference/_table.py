@@ -1,0 +1,126 @@
+"""Read the published table, and export it."""
+
+import csv
+import difflib
+import functools
+import io
+import json
+import tomllib
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from cmb import __version__
+
+TABLE_FILE = Path(__file__).with_name("values.toml")
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One published value.
+
+    Attributes
+    ----------
+    id : str
+        The identifier. Its meaning is the same in every version.
+    value : str
+        The value as a decimal string, rounded to nearest in its last digit.
+    definition : str
+        What the value is. Decimals in it are exact.
+    methods : tuple of str
+        The different methods that agree on every digit of `value`.
+    """
+
+    id: str
+    value: str
+    definition: str
+    methods: tuple[str, ...]
+
+
+@functools.cache
+def table() -> tuple[Entry, ...]:
+    """Return every published value.
+
+    Returns
+    -------
+    tuple of Entry
+
+    Examples
+    --------
+    >>> import cmb
+    >>> entry = next(e for e in cmb.reference.table() if e.id == "two-sided-stay-a1")
+    >>> entry.methods
+    ('image series', 'Fourier series')
+    """
+    rows = tomllib.loads(TABLE_FILE.read_text(encoding="utf-8"))
+    return tuple(
+        Entry(id, row["value"], row["definition"], tuple(row["methods"]))
+        for id, row in rows.items()
+    )
+
+
+def find(id: str) -> Entry:
+    """Look an entry up, or suggest what may have been meant."""
+    if not isinstance(id, str):
+        raise TypeError(f"id must be a string such as {table()[0].id!r}; got {id!r}")
+    entries = {entry.id: entry for entry in table()}
+    if id not in entries:
+        close = difflib.get_close_matches(id, entries)
+        hint = f"the closest are {', '.join(close)}" if close else "it lists them all"
+        raise ValueError(
+            f"id must be one from cmb.reference.table(); got {id!r} ({hint})"
+        )
+    return entries[id]
+
+
+def value(id: str) -> str:
+    """Return one published value, with all its digits.
+
+    Parameters
+    ----------
+    id : str
+        The identifier of an entry of `table`.
+
+    Returns
+    -------
+    str
+        A decimal string, ready for `float`, `decimal.Decimal` or `mpmath.mpf`.
+
+    Examples
+    --------
+    >>> import cmb
+    >>> float(cmb.reference.value("two-sided-stay-a1"))
+    0.3707774297995239
+    """
+    return find(id).value
+
+
+def to_csv() -> str:
+    """Return the table as CSV text. The methods share one column.
+
+    Examples
+    --------
+    >>> import cmb
+    >>> cmb.reference.to_csv().splitlines()[0]
+    'id,value,definition,methods,version'
+    """
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(["id", "value", "definition", "methods", "version"])
+    writer.writerows(
+        [e.id, e.value, e.definition, "; ".join(e.methods), __version__]
+        for e in table()
+    )
+    return text.getvalue()
+
+
+def to_json() -> str:
+    """Return the table as JSON text. Values are strings, so that no digit is lost.
+
+    Examples
+    --------
+    >>> import json, cmb
+    >>> list(json.loads(cmb.reference.to_json()))
+    ['version', 'values']
+    """
+    values = [asdict(entry) for entry in table()]
+    return json.dumps({"version": __version__, "values": values}, indent=2) + "\n"

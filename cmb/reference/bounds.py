@@ -1,0 +1,101 @@
+"""The cumulative mean bounds in mpmath: slow, plain, and each in two ways.
+
+Every function works at mpmath's current precision. Pass decimal strings through
+`mpmath.mpf`, so that 0.2 means one fifth.
+"""
+
+from collections.abc import Callable
+from itertools import count
+from typing import TypeAlias
+
+import mpmath as mp
+
+Curve: TypeAlias = Callable[[mp.mpf], mp.mpf]
+
+
+def _cancelled_digits(a: mp.mpf) -> int:
+    """Count the digits lost when the smaller tail comes from terms of size one."""
+    return int(max(a**2 / 2, mp.pi**2 / (8 * a**2)) / mp.log(10)) + 10
+
+
+def stay_by_images(a: mp.mpf) -> mp.mpf:
+    """Sum the series (2.8) of Singham and Atkinson (2018) for P_L(a).
+
+    The result has enough digits for one minus it to keep the working precision.
+
+    Examples
+    --------
+    >>> import mpmath as mp
+    >>> mp.nstr(stay_by_images(mp.mpf("0.2")), 12)
+    '5.1306995981e-14'
+    """
+    with mp.extradps(_cancelled_digits(a)):
+        total = mp.mpf(1)
+        for i in count(1):
+            term = 4 * (mp.ncdf((4 * i - 1) * a) - mp.ncdf((4 * i - 3) * a))
+            total -= term
+            if term < mp.eps:
+                break
+        return total
+
+
+def stay_by_fourier(a: mp.mpf) -> mp.mpf:
+    """Sum the Fourier series for P_L(a), to as many digits as `stay_by_images`.
+
+    Examples
+    --------
+    >>> import mpmath as mp
+    >>> mp.nstr(1 - stay_by_fourier(mp.mpf(10)), 12)
+    '3.04794120966e-23'
+    """
+    with mp.extradps(_cancelled_digits(a)):
+        total = mp.mpf(0)
+        for n in count():
+            term = mp.exp(-(((2 * n + 1) * mp.pi / a) ** 2) / 8) / (2 * n + 1)
+            total += (-1) ** n * term
+            if term < mp.eps:
+                break
+        return 4 / mp.pi * total
+
+
+def tail_by_erfc(a: mp.mpf) -> mp.mpf:
+    """Compute 1 - Phi(a) from mpmath's complementary error function.
+
+    Examples
+    --------
+    >>> import mpmath as mp
+    >>> mp.nstr(tail_by_erfc(mp.mpf(1)), 12)
+    '0.158655253931'
+    """
+    return mp.erfc(a / mp.sqrt(2)) / 2
+
+
+def tail_by_quadrature(a: mp.mpf) -> mp.mpf:
+    """Compute 1 - Phi(a) by integrating the normal density from a on.
+
+    Examples
+    --------
+    >>> import mpmath as mp
+    >>> mp.nstr(tail_by_quadrature(mp.mpf(1)), 12)
+    '0.158655253931'
+    """
+    # With the density at a taken out, the integral is of size one in any tail.
+    rest = mp.quad(lambda t: mp.exp(-a * t - t**2 / 2), [0, 1, 4, 16, mp.inf])
+    return mp.npdf(a) * rest
+
+
+def solve(curve: Curve, level: mp.mpf) -> mp.mpf:
+    """Find the a between 0.1 and 10 at which a rising curve reaches `level`.
+
+    Examples
+    --------
+    >>> import mpmath as mp
+    >>> mp.nstr(solve(stay_by_images, mp.mpf("0.95")), 12)
+    '2.24140272733'
+    """
+    low, high = mp.mpf("0.1"), mp.mpf(10)
+    with mp.workdps(15):
+        for _ in range(24):
+            middle = (low + high) / 2
+            low, high = (middle, high) if curve(middle) < level else (low, middle)
+    return mp.findroot(lambda a: curve(a) - level, (low, high), solver="secant")

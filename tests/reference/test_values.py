@@ -1,0 +1,100 @@
+import csv
+import dataclasses
+import json
+import re
+from decimal import Decimal
+
+import mpmath as mp
+import pytest
+
+import cmb
+from cmb import reference
+from cmb.reference._catalogue import CATALOGUE, FAMILIES
+from cmb.reference._compute import compute
+from cmb.reference._generate import to_toml
+from cmb.reference._table import TABLE_FILE, find
+
+
+def gap(p):
+    a = cmb.tolerance(1, p)
+    return cmb.exit_probability(a, 1, method="simple") - cmb.exit_probability(a, 1)
+
+
+FLOAT64 = {
+    "two-sided-stay-a{}": lambda a: cmb.stay_probability(a, 1),
+    "two-sided-exit-a{}": lambda a: cmb.exit_probability(a, 1),
+    "two-sided-quantile-p{}": lambda p: cmb.tolerance(1, p),
+    "one-sided-stay-a{}": lambda a: cmb.stay_probability(a, 1, sides=1),
+    "one-sided-exit-a{}": lambda a: cmb.exit_probability(a, 1, sides=1),
+    "one-sided-quantile-p{}": lambda p: cmb.tolerance(1, p, sides=1),
+    "simple-quantile-p{}": lambda p: cmb.tolerance(1, p, method="simple"),
+    "simple-gap-p{}": gap,
+    "simple-gap-ceiling-p{}": lambda p: (
+        2 * cmb.exit_probability(3 * cmb.tolerance(1, p), 1, sides=1)
+    ),
+}
+
+
+def test_the_file_holds_the_catalogue_and_nothing_else():
+    assert [entry.id for entry in reference.table()] == list(CATALOGUE)
+    assert TABLE_FILE.read_text(encoding="utf-8") == to_toml(reference.table())
+
+
+@pytest.mark.parametrize("id", CATALOGUE)
+def test_recomputing_gives_the_published_entry(id):
+    family, argument = CATALOGUE[id]
+    assert compute(family, argument) == find(id)
+    assert len(Decimal(reference.value(id)).as_tuple().digits) == family.digits
+    assert re.fullmatch(r"[a-z0-9.-]+", id), (
+        "an id must suit a link, a shell and BibTeX"
+    )
+
+
+@pytest.mark.parametrize("id", CATALOGUE)
+def test_float64_matches_the_published_value(id):
+    family, argument = CATALOGUE[id]
+    # A gap is the difference of two probabilities, and inherits their rounding.
+    rounding = 1e-15 if family.id == "simple-gap-p{}" else 0
+    expected = pytest.approx(float(reference.value(id)), rel=1e-12, abs=rounding)
+    assert FLOAT64[family.id](float(argument)) == expected
+
+
+@pytest.mark.parametrize(
+    "methods",
+    [
+        {"exact": mp.sqrt, "off": lambda a: mp.sqrt(a) + mp.mpf("1e-49")},
+        {"alone": mp.sqrt},
+    ],
+)
+def test_a_value_needs_two_methods_that_agree_in_the_last_digit(methods):
+    with pytest.raises(ArithmeticError, match="two methods that agree"):
+        compute(dataclasses.replace(FAMILIES[0], methods=methods), "2")
+
+
+def test_exports_keep_every_digit():
+    expected = [
+        (entry.id, entry.value, entry.definition) for entry in reference.table()
+    ]
+    exported = json.loads(reference.to_json())
+    assert exported["version"] == cmb.__version__
+    for rows in (csv.DictReader(reference.to_csv().splitlines()), exported["values"]):
+        assert [
+            (row["id"], row["value"], row["definition"]) for row in rows
+        ] == expected
+
+
+@pytest.mark.parametrize("style", ["text", "bibtex"])
+def test_a_citation_names_the_value_and_the_version(style):
+    citation = reference.cite("simple-gap-p0.3", style)
+    assert "simple-gap-p0.3" in citation
+    assert cmb.__version__ in citation
+    assert citation.count("{") == citation.count("}")
+
+
+def test_bad_arguments_are_named():
+    with pytest.raises(ValueError, match=r"id must .* closest are two-sided-stay-a1\b"):
+        reference.value("two-side-stay-a1")
+    with pytest.raises(TypeError, match="id must be a string"):
+        reference.cite(1)
+    with pytest.raises(ValueError, match="style must be"):
+        reference.cite("two-sided-stay-a1", "apa")
