@@ -5,8 +5,10 @@ hands over to it, so Python is all that a machine needs.
 """
 
 import os
+import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -75,11 +77,19 @@ def browser(session: nox.Session) -> None:
 
 @nox.session
 def lint(session: nox.Session) -> None:
-    """Check style with ruff and types with mypy."""
+    """Check style with ruff, in the chapters too, and types with mypy."""
     install(session, "lint", "book")
     session.run("ruff", "check", ".")
     session.run("ruff", "format", "--check", ".")
     session.run("mypy")
+    with tempfile.TemporaryDirectory() as folder:
+        copy = shutil.copytree("book", Path(folder, "book"))
+        session.run(
+            "jupytext", "--quiet", "--to", "ipynb", *copy.rglob("*.md"), log=False
+        )
+        session.run(
+            "ruff", "check", "--config", "pyproject.toml", "--exclude=*.py", copy
+        )
 
 
 @nox.session

@@ -123,7 +123,7 @@ def tolerance(
     Returns
     -------
     float or ndarray
-        The tolerance, in the units of `sigma`. Its last digits are rounded up where
+        The tolerance, in the units of the data. Its last digits are rounded up where
         needed, so that `stay_probability` returns at least `probability` for it.
 
     Examples

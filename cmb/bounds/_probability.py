@@ -56,7 +56,8 @@ def stay_probability(
     See Also
     --------
     exit_probability : One minus this, accurate when it is tiny.
-    sample_size, tolerance : Solve for `k` or for `delta`.
+    sample_size : Solve for `k`.
+    tolerance : Solve for `delta`.
 
     Notes
     -----

@@ -43,7 +43,7 @@ def _density(a: FloatArray) -> FloatArray:
     exponent = np.pi**2 / (8 * a**2)
     fourier = np.pi / a**3 * (np.exp(-exponent) - 3 * np.exp(-9 * exponent))
     images = np.exp(-(a**2) / 2) - 3 * np.exp(-9 * a**2 / 2)
-    return np.where(a < 1.25, fourier, 4 / np.sqrt(2 * np.pi) * images)
+    return np.asarray(np.where(a < 1.25, fourier, 4 / np.sqrt(2 * np.pi) * images))
 
 
 class _BrownianSupremum(Law):

@@ -1,0 +1,67 @@
+title: Cumulative Mean Bounds
+author: The cmb project
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [.*, _build, cmb, tests]
+bibtex_bibfiles: [book/references.bib]
+
+execute:
+  timeout: 300
+  stderr_output: error # a warning from a cell fails the build
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, dollarmath]
+
+sphinx:
+  local_extensions:
+    encrypted_kernels: book/_ext
+    reference_values: book/_ext
+  config:
+    # Jupyter Book's own list, less sphinx_thebe, whose script fails on every page.
+    extensions:
+      - jupyter_book
+      - myst_nb
+      - sphinx.ext.autodoc
+      - sphinx.ext.napoleon
+      - sphinx-mathjax-offline
+      - sphinx_book_theme
+      - sphinx_comments
+      - sphinx_copybutton
+      - sphinx_design
+      - sphinx_external_toc
+      - sphinx_multitoc_numbering
+      - sphinx_proof
+      - sphinx_togglebutton
+      - sphinxcontrib.bibtex
+      - encrypted_kernels
+      - reference_values
+
+    nb_execution_mode: inline # the one mode in which {eval} puts numbers into prose
+    nb_execution_in_temp: true
+    nb_execution_show_tb: true
+    nb_eval_name_regex: ".+"
+    nb_merge_streams: true
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
+    nb_render_markdown_format: myst
+
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    default_role: code
+    napoleon_use_ivar: true
+    napoleon_use_param: false
+    napoleon_use_rtype: false
+    nitpick_ignore_regex: # Python's own names, which have no page here
+      - [py:.*, "(Arithmetic|Type|Value)Error|str|tuple|int|float|bool|ndarray"]
+    bibtex_reference_style: author_year
+    bibtex_default_style: plain
+    copybutton_prompt_text: ">>> |\\.\\.\\. "
+    copybutton_prompt_is_regexp: true
+
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_context: {default_mode: auto}
+    html_theme_options:
+      home_page_in_toc: true
+      navbar_persistent: [] # the sidebar already has a search box
+      search_bar_text: Search this book

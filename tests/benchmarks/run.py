@@ -1,0 +1,15 @@
+"""Print every speed and memory ratio of the project, or those of the named groups."""
+
+import sys
+
+import bounds
+
+GROUPS = {"bounds": bounds.ratios}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(GROUPS):
+        sys.exit(f"Unknown group {unknown.pop()}; choose from {', '.join(GROUPS)}.")
+    print("| Measured | Against | Ratio | Target |\n|---|---|--:|--:|")
+    for group in sys.argv[1:] or GROUPS:
+        for measured, against, ratio, target in GROUPS[group]():
+            print(f"| {measured} | {against} | {ratio:.2f} | {target} |", flush=True)

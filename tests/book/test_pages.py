@@ -1,0 +1,92 @@
+import functools
+import re
+from pathlib import Path
+from urllib.parse import urlsplit
+from urllib.request import url2pathname
+
+import pytest
+import yaml
+
+import cmb
+
+pytestmark = pytest.mark.browser
+
+TOC = yaml.safe_load((Path(__file__).parents[2] / "_toc.yml").read_text())
+PAGES = [TOC["root"], *(c["file"] for part in TOC["parts"] for c in part["chapters"])]
+
+UNTYPESET = """() => [
+  ...document.querySelectorAll('.math:not(:has(mjx-container))'),
+  // MathJax shows a malformed formula as an error, and an unknown command in red.
+  ...document.querySelectorAll('mjx-merror, mjx-mtext[style*="red"]'),
+].map(e => e.textContent)"""
+
+PROSE = """() => {
+  const article = document.querySelector('article').cloneNode(true);
+  article.querySelectorAll('pre, code, .math, script, style').forEach(e => e.remove());
+  return article.textContent;
+}"""
+
+TOO_WIDE = """() => [...document.querySelectorAll('div.math, div.math mjx-container')]
+  .filter(e => e.scrollWidth > e.clientWidth + 8)
+  .map(e => e.textContent)"""
+
+BAD_IMAGES = """() => [...document.images]
+  .filter(image => !image.naturalWidth || !image.alt.includes(' '))
+  .map(image => image.src)"""
+
+
+def local_file(url):
+    return Path(url2pathname(urlsplit(url).path))
+
+
+@functools.cache
+def anchors(path):
+    return set(re.findall(r'\bid="([^"]+)"', path.read_text(encoding="utf-8")))
+
+
+def is_broken(url):
+    path, anchor = local_file(url), urlsplit(url).fragment
+    return not path.is_file() or bool(anchor and anchor not in anchors(path))
+
+
+@pytest.mark.parametrize("name", [*PAGES, "genindex", "search"])
+def test_page_is_whole(visit, name):
+    page, problems = visit(name)
+    links = page.eval_on_selector_all("a[href]", "all => all.map(a => a.href)")
+    assert [url for url in links if url.startswith("file:") and is_broken(url)] == []
+    assert page.evaluate(UNTYPESET) == []
+    assert page.evaluate(BAD_IMAGES) == [], "missing, or without alternative text"
+    assert page.evaluate(TOO_WIDE) == []
+    assert problems == []
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_no_markup_shows_through(visit, name):
+    page, _ = visit(name)
+    assert (
+        re.findall(r".{0,30}(?:\$|\\[a-z]+|\{eval\}|`).{0,30}", page.evaluate(PROSE))
+        == []
+    )
+    assert page.locator(".search-button-field:visible").count() == 1
+
+
+def test_each_reference_value_has_its_link_and_citations(visit):
+    page, _ = visit("book/reference/values")
+    for entry in cmb.reference.table():
+        block = page.locator(f'[id="{entry.id}"]')
+        assert block.locator(".digits").text_content() == entry.value
+        assert block.locator("a").get_attribute("href") == f"#{entry.id}"
+        citations = [text.strip() for text in block.locator("pre").all_text_contents()]
+        assert citations == [
+            cmb.reference.cite(entry.id, s) for s in ("text", "bibtex")
+        ]
+
+
+def test_the_downloads_are_the_table(visit):
+    page, _ = visit("book/reference/values")
+    for label, text in [
+        ("CSV", cmb.reference.to_csv()),
+        ("JSON", cmb.reference.to_json()),
+    ]:
+        url = page.get_by_role("link", name=label, exact=True).evaluate("a => a.href")
+        assert local_file(url).read_text(encoding="utf-8") == text
