@@ -18,13 +18,15 @@ from cmb import laws
 from cmb.bounds import exit_probability, sample_size, stay_probability, tolerance
 
 if TYPE_CHECKING:
-    from cmb import reference, symbolic
+    from cmb import experiments, processes, reference, symbolic
 
 __version__ = "0.1.0"
 
 __all__ = [
     "exit_probability",
+    "experiments",
     "laws",
+    "processes",
     "reference",
     "sample_size",
     "stay_probability",

@@ -4,7 +4,7 @@ import reprlib
 from collections.abc import Collection
 from decimal import Decimal
 from numbers import Real
-from typing import TypeAlias
+from typing import NoReturn, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,14 +17,17 @@ BoolArray: TypeAlias = NDArray[np.bool_]
 LARGEST_COUNT = 10**15
 
 
-def real(name: str, value: ArrayLike) -> FloatArray:
-    """Convert to float64, refusing text, booleans, complex and masked values."""
-    if np.ma.is_masked(value):
-        raise ValueError(f"{name} must have no masked values; fill or remove them")
+def real(name: str, value: ArrayLike, *, booleans: bool = False) -> FloatArray:
+    """Convert to float64, refusing text, complex numbers and masked values."""
+    if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
+        first = np.argmax(np.ma.getmaskarray(value))
+        raise ValueError(
+            f"{name} must have no masked values; the first is at position {first}"
+        )
     refusal = f"{name} must be a real number or an array of them; got "
     try:
         array = np.asarray(value)
-        if array.dtype.kind in "iuf" or (
+        if array.dtype.kind in ("biuf" if booleans else "iuf") or (
             array.dtype == object
             and all(isinstance(item, Real | Decimal) for item in array.flat)
         ):
@@ -71,6 +74,56 @@ def probability(name: str, value: ArrayLike) -> FloatArray:
     allowed = "strictly between 0 and 1 (write 95% as 0.95)"
     require(name, values, (values > 0) & (values < 1), allowed)
     return values
+
+
+def number(
+    name: str, value: ArrayLike, low: float = -np.inf, high: float = np.inf
+) -> float:
+    """Accept one finite number strictly between `low` and `high`."""
+    values = _single(name, real(name, value))
+    limits = [f"above {low:g}"] * (low > -np.inf) + [f"below {high:g}"] * (
+        high < np.inf
+    )
+    allowed = " and ".join(["finite", *limits])
+    require(name, values, (values > low) & (values < high), allowed)
+    return float(values)
+
+
+def whole(name: str, value: ArrayLike, *, least: int = 1) -> int:
+    """Accept one whole number from `least` on."""
+    return int(_single(name, count(name, value, least=least)))
+
+
+def _single(name: str, values: FloatArray) -> FloatArray:
+    if values.ndim:
+        raise TypeError(
+            f"{name} must be one number; got an array of shape {values.shape}"
+        )
+    return values
+
+
+def series(name: str, value: ArrayLike) -> FloatArray:
+    """Accept one series of data. Booleans count as 0 and 1.
+
+    The values are not looked at: a caller that meets a sum which is not finite
+    calls `refuse_not_finite`, so that clean data is read only once.
+    """
+    values = real(name, value, booleans=True)
+    if values.ndim > 1:
+        raise ValueError(
+            f"{name} must be one series, not an array of shape {values.shape}; "
+            "pass one column or row of it"
+        )
+    return np.ascontiguousarray(values)
+
+
+def refuse_not_finite(name: str, values: FloatArray, offset: int = 0) -> NoReturn:
+    """Explain why a sum over `values`, which start at `offset`, is not finite."""
+    bad = np.flatnonzero(~np.isfinite(values))
+    if bad.size:
+        found = f"{values[bad[0]]} at position {offset + bad[0]}"
+        raise ValueError(f"{name} must be finite; got {found}")
+    raise ValueError(f"{name} is too large to add up in float64; rescale it")
 
 
 def one_of(name: str, value: object, choices: Collection[str | int]) -> None:
