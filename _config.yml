@@ -14,7 +14,7 @@ parse:
 
 sphinx:
   local_extensions:
-    encrypted_kernels: book/_ext
+    kernels: book/_ext
     reference_values: book/_ext
   config:
     # Jupyter Book's own list, less sphinx_thebe, whose script fails on every page.
@@ -33,7 +33,7 @@ sphinx:
       - sphinx_proof
       - sphinx_togglebutton
       - sphinxcontrib.bibtex
-      - encrypted_kernels
+      - kernels
       - reference_values
 
     nb_execution_mode: inline # the one mode in which {eval} puts numbers into prose

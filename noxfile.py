@@ -114,6 +114,13 @@ def reference(session: nox.Session) -> None:
 
 
 @nox.session
+def experiments(session: nox.Session) -> None:
+    """Complete the full-size experiments. Safe to interrupt and run again."""
+    install(session)
+    session.run("python", "-m", "cmb.experiments._studies", *session.posargs)
+
+
+@nox.session
 def bench(session: nox.Session) -> None:
     """Print the project's speed and memory ratios."""
     install(session)

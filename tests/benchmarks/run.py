@@ -3,8 +3,9 @@
 import sys
 
 import bounds
+import engine
 
-GROUPS = {"bounds": bounds.ratios}
+GROUPS = {"bounds": bounds.ratios, "engine": engine.ratios}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(GROUPS):

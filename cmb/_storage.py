@@ -1,0 +1,48 @@
+"""The JSON in which results and states are saved: versioned, and checked on reading."""
+
+import json
+import re
+import zlib
+from typing import Any
+
+FORMAT_VERSION = 1
+
+
+def dumps(kind: str, content: dict[str, Any]) -> str:
+    """Write one record, with each innermost list on a line of its own."""
+    record = {"format": f"cmb.{kind}", "format_version": FORMAT_VERSION, **content}
+    text = json.dumps(
+        {**record, "checksum": _checksum(record)}, indent=1, allow_nan=False
+    )
+    # Strings hold no raw line ends, so this touches lists of numbers only.
+    numbers = r"\[\n[-+.,e\d\s]+\]"
+    return re.sub(numbers, lambda found: json.dumps(json.loads(found[0])), text) + "\n"
+
+
+def loads(kind: str, text: str | bytes) -> dict[str, Any]:
+    """Read one record, or say why it cannot be trusted."""
+    if not isinstance(text, str | bytes):
+        raise TypeError(f"text must be the JSON itself; got {type(text).__name__}")
+    try:
+        record = json.loads(text.lstrip("\ufeff") if isinstance(text, str) else text)
+    except (ValueError, RecursionError) as error:
+        raise ValueError(
+            f"the saved {kind} is damaged: it is not JSON ({error})"
+        ) from None
+    found = record.get("format") if isinstance(record, dict) else None
+    if found != f"cmb.{kind}":
+        raise ValueError(f"this is no saved cmb.{kind}; its format is {found!r}")
+    version = record.get("format_version")
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise ValueError(
+            f"the saved {kind} has format version {version}, and this cmb reads up to "
+            f"{FORMAT_VERSION}; upgrade cmb"
+        )
+    if record.pop("checksum", None) != _checksum(record):
+        raise ValueError(f"the saved {kind} is damaged: its checksum does not match")
+    return {key: value for key, value in record.items() if not key.startswith("format")}
+
+
+def _checksum(record: dict[str, Any]) -> str:
+    # Taken over the content, so that line ends, spacing and order may change.
+    return f"{zlib.crc32(json.dumps(record, sort_keys=True).encode()):08x}"

@@ -1,0 +1,88 @@
+"""Spread numbered replications over an executor, and hand them back in order."""
+
+import os
+import time
+from collections import deque
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from cmb._arguments import FloatArray
+from cmb.processes._process import Simulator, read_path
+
+# Long enough to hide the cost of submitting a task, short enough to stop promptly.
+_TASK_SECONDS = 0.1
+_TASKS_FOR_UNKNOWN_POOL = 256
+
+
+@dataclass
+class Paths:
+    """The paths of an experiment. Each depends on the seed and its own number alone."""
+
+    process: Simulator
+    length: int
+    seed: int
+    chunk_size: int
+    abandoned: bool = (
+        False  # threads see this change; other processes finish their task
+    )
+
+    def read(self, *key: int) -> Iterator[tuple[int, FloatArray]]:
+        """Yield the path with this key, as pairs of a position and a chunk."""
+        rng = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
+        for piece in read_path(self.process, self.length, rng, self.chunk_size):
+            if self.abandoned:
+                raise InterruptedError("the experiment was stopped")
+            yield piece
+
+
+Task: TypeAlias = Callable[[Paths, range], Any]
+
+
+def in_order(
+    task: Task,
+    paths: Paths,
+    todo: range,
+    workers: int | None,
+    executor: Executor | None,
+) -> Generator[tuple[int, Any]]:
+    """Run `task` on successive blocks of `todo`; yield their lengths and results."""
+    if executor is None:
+        workers = workers or _usable_cores()
+    pool = executor or ThreadPoolExecutor(workers, thread_name_prefix="cmb")
+    window = 4 * workers if workers else _TASKS_FOR_UNKNOWN_POOL
+    pending: deque[tuple[int, Future[tuple[Any, float]]]] = deque()
+    size = 1
+    try:
+        while todo or pending:
+            while todo and len(pending) < window:
+                # Blocks shrink towards the end, so that all workers finish together.
+                block = todo[: min(size, 1 + len(todo) // window)]
+                pending.append((len(block), pool.submit(_timed, task, paths, block)))
+                todo = todo[len(block) :]
+            length, future = pending[0]
+            while not future.done():  # on Windows, only a timed wait notices Ctrl-C
+                wait([future], timeout=0.2)
+            result, seconds = pending.popleft()[1].result()
+            size = max(1, int(length * min(8, _TASK_SECONDS / max(seconds, 1e-6))))
+            yield length, result
+    finally:
+        paths.abandoned = True
+        for _, future in pending:
+            future.cancel()
+        if executor is None:
+            pool.shutdown(wait=False)
+
+
+def _timed(task: Task, paths: Paths, block: range) -> tuple[Any, float]:
+    start = time.perf_counter()
+    return task(paths, block), time.perf_counter() - start
+
+
+def _usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

@@ -1,0 +1,155 @@
+"""Run an experiment to its end, showing progress and keeping a checkpoint."""
+
+import contextlib
+import os
+import platform
+import reprlib
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import Executor
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+from tqdm import tqdm
+
+from cmb import __version__, _arguments, _storage
+from cmb.experiments._parallel import Paths, Task, in_order
+from cmb.processes import Simulator
+
+Record: TypeAlias = dict[str, Any]
+FilePath: TypeAlias = str | os.PathLike[str]
+
+KIND = "experiment"
+_SECONDS_BETWEEN_SAVES = 2
+_SECONDS_BEFORE_BAR = 1
+
+
+def checked_paths(process: Simulator, length: int, seed: int, chunk_size: int) -> Paths:
+    """Check the arguments that every experiment has."""
+    if isinstance(process, type) or not callable(getattr(process, "chunks", None)):
+        raise TypeError(
+            "process must be an object with a method chunks(rng, size), such as "
+            f"cmb.processes.Normal(); got {reprlib.repr(process)}"
+        )
+    if isinstance(seed, bool) or not isinstance(seed, int | np.integer):
+        raise TypeError(f"seed must be an integer; got {reprlib.repr(seed)}")
+    if seed < 0:
+        raise ValueError(f"seed must be 0 or more; got {seed}")
+    return Paths(process, length, int(seed), _arguments.whole("chunk_size", chunk_size))
+
+
+def true_mean(process: Simulator) -> float:
+    """Read the mean that a process declares."""
+    if not hasattr(process, "mean"):
+        raise TypeError("process must have an attribute `mean` to be compared with it")
+    return _arguments.number("process.mean", process.mean)
+
+
+def run(
+    task: Task,
+    add: Callable[[Any, Any], Any],
+    tally: Any,
+    paths: Paths,
+    settings: Record,
+    *,
+    replications: int,
+    workers: int | None,
+    executor: Executor | None,
+    checkpoint: FilePath | None,
+    progress: bool | None,
+) -> Record:
+    """Fold the results of `task` into `tally` with `add`, in replication order."""
+    if workers is not None:
+        workers = _arguments.whole("workers", workers)
+    if executor is not None and not isinstance(executor, Executor):
+        raise TypeError(
+            "executor must be a concurrent.futures.Executor (from Dask, use "
+            f"client.get_executor()); got {reprlib.repr(executor)}"
+        )
+    settings = {**settings, "process": _describe(paths.process), "seed": paths.seed}
+    record = {"settings": settings, "versions": [], "replications": 0, "tally": tally}
+    file = None if checkpoint is None else Path(checkpoint)
+    if file and file.exists():
+        record = _resume(file, settings, replications)
+    todo = range(record["replications"], replications)
+    if not todo:
+        return record
+    if (versions := _versions()) not in record["versions"]:
+        record["versions"].append(versions)
+
+    _save(file, record)  # a path that cannot be written fails before any work is done
+    saved = time.monotonic()
+    blocks = contextlib.closing(in_order(task, paths, todo, workers, executor))
+    try:
+        with blocks as results, _bar(todo, progress) as bar:
+            for length, result in results:
+                # One assignment, so that Ctrl-C cannot part the tally from its count.
+                record = record | {
+                    "replications": record["replications"] + length,
+                    "tally": add(record["tally"], result),
+                }
+                bar.update(length)
+                if time.monotonic() - saved > _SECONDS_BETWEEN_SAVES:
+                    _save(file, record)
+                    saved = time.monotonic()
+    finally:
+        _save(file, record)
+    return record
+
+
+def _describe(process: object) -> str:
+    if type(process).__repr__ is object.__repr__:  # that would hold a memory address
+        return f"{type(process).__name__}({getattr(process, '__dict__', '')})"
+    return repr(process)
+
+
+def _versions() -> dict[str, str]:
+    libraries = {name: version(name) for name in ("numpy", "scipy", "numba")}
+    return {"cmb": __version__, "python": platform.python_version(), **libraries}
+
+
+def _resume(file: Path, settings: Record, replications: int) -> Record:
+    try:
+        record = _storage.loads(KIND, file.read_bytes())
+    except ValueError as error:
+        raise ValueError(f"checkpoint {file} cannot be used: {error}") from None
+    for name, wanted in settings.items():
+        if (found := record["settings"].get(name)) != wanted:
+            raise ValueError(
+                f"checkpoint {file} is of another experiment: its {name} is "
+                f"{reprlib.repr(found)}, not {reprlib.repr(wanted)}"
+            )
+    if record["replications"] > replications:
+        raise ValueError(
+            f"replications must be at least the {record['replications']} in checkpoint "
+            f"{file}; got {replications}"
+        )
+    return record
+
+
+def _save(file: Path | None, record: Record) -> None:
+    if file is not None:
+        draft = file.with_name(file.name + ".part")
+        draft.write_text(_storage.dumps(KIND, record), encoding="utf-8", newline="\n")
+        draft.replace(file)
+
+
+def _bar(todo: range, progress: bool | None) -> "tqdm[Any]":
+    # A text bar needs no notebook widgets. There, standard error would show in red.
+    notebook = type(sys.stdout).__module__.startswith("ipykernel")
+    options: dict[str, Any] = {"file": sys.stdout if notebook else sys.stderr}
+    if progress is not None:
+        options["disable"] = not progress
+    elif not (notebook or (sys.stderr and sys.stderr.isatty())):
+        options["disable"] = True
+    return tqdm(
+        initial=todo.start,
+        total=todo.stop,
+        unit=" paths",
+        delay=0 if progress else _SECONDS_BEFORE_BAR,
+        leave=False,
+        **options,
+    )

@@ -1,0 +1,114 @@
+"""The book's full-size experiments. ``nox -s experiments`` runs this module.
+
+Each saves into its own result file as it goes, so a stopped run resumes, and a
+finished study costs nothing. Delete a file to compute it afresh.
+"""
+
+import math
+import sys
+import zlib
+from collections.abc import Callable, Iterator
+from fnmatch import fnmatchcase
+from functools import partial
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from cmb import tolerance
+from cmb.experiments._staying import stay_frequency
+from cmb.experiments._stored import RESULTS
+from cmb.processes import (
+    AR1,
+    MM1,
+    Exponential,
+    Lognormal,
+    Normal,
+    Pareto,
+    Process,
+    Uniform,
+)
+
+Study: TypeAlias = tuple[str, Callable[..., Any]]
+
+INDEPENDENT = {
+    "normal": Normal(),
+    "uniform": Uniform(),
+    "exponential": Exponential(),
+    "lognormal": Lognormal(0.693),
+    "pareto": Pareto(2.84),
+}
+AUTOREGRESSIVE = {
+    f"ar1-{phi}".replace("--", "-minus"): AR1(phi) for phi in (-0.9, -0.5, 0.5, 0.9)
+}
+QUEUES = {f"mm1-{rho}": MM1(rho) for rho in (0.5, 0.7, 0.9, 0.95)}
+
+
+def _figures() -> Iterator[Study]:
+    """Singham and Atkinson (2018), Figures 3 to 5. One run fills three panels."""
+    for figure, processes, m, tolerances, first, replications in [
+        (3, INDEPENDENT, 10**5, [0.2, 0.0632, 0.02], 10, 40_000),
+        (4, AUTOREGRESSIVE, 10**6, [0.2, 0.0632, 0.02], 10, 10_000),
+        (5, QUEUES, 10**7, [0.02, 0.00632, 0.002], 1000, 1_000),
+    ]:
+        k = np.unique(first * np.outer([1, 10, 100], np.arange(1, 11)))
+        for name, process in processes.items():
+            delta = math.sqrt(process.sigma2) * np.array(tolerances)
+            study = partial(
+                stay_frequency, process, delta, k, m=m, replications=replications
+            )
+            yield f"sa18-figure{figure}-{name}", study
+
+
+def _gap_study(process: Process, largest: int, replications: int) -> Callable[..., Any]:
+    """At each k of 1, 2, 5, 10, ..., try the tolerances that the bound recommends."""
+    k = np.outer(10 ** np.arange(7), [1, 2, 5]).ravel()
+    k = k[k <= largest]
+    levels = np.array([[0.9], [0.95], [0.99], [0.999]])
+    # Ten digits, so that a checkpoint is recognised whatever the platform's last bit.
+    exact = np.ravel(tolerance(k, levels, sigma=math.sqrt(process.sigma2)))
+    delta = [float(f"{value:.10g}") for value in exact]
+    # By 6 k the tolerance is at least 4.8 standard errors: as good as for ever.
+    options: dict[str, Any] = {"m": 6 * largest, "center": "true"}
+    return partial(
+        stay_frequency, process, delta, k, replications=replications, **options
+    )
+
+
+def _gaps() -> Iterator[Study]:
+    for name, process in INDEPENDENT.items():
+        yield f"gap-{name}", _gap_study(process, 2000, 400_000)
+    for name, process in AUTOREGRESSIVE.items():
+        yield f"gap-{name}", _gap_study(process, 10_000, 100_000)
+    for (name, process), largest, replications in zip(
+        QUEUES.items(),
+        [10_000, 20_000, 200_000, 500_000],
+        [100_000, 100_000, 20_000, 20_000],
+        strict=True,
+    ):
+        yield f"gap-{name}", _gap_study(process, largest, replications)
+
+
+STUDIES = dict([*_figures(), *_gaps()])
+
+
+def complete(name: str) -> Any:
+    """Run what remains of one study."""
+    seed = zlib.crc32(name.encode())  # its own seed, chosen by nobody
+    return STUDIES[name](seed=seed, checkpoint=RESULTS / f"{name}.json")
+
+
+def main(patterns: list[str]) -> None:
+    """Complete the studies whose names match a pattern, or all of them."""
+    names = [n for n in STUDIES if any(fnmatchcase(n, p) for p in patterns or ["*"])]
+    if not names:
+        sys.exit(f"No study matches. The studies are: {', '.join(STUDIES)}.")
+    try:
+        for name in names:
+            print(name, flush=True)
+            complete(name)
+    except KeyboardInterrupt:
+        sys.exit("Stopped. Finished paths are saved; run the same command to go on.")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
