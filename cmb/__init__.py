@@ -18,18 +18,20 @@ from cmb import laws
 from cmb.bounds import exit_probability, sample_size, stay_probability, tolerance
 
 if TYPE_CHECKING:
-    from cmb import experiments, processes, reference, symbolic
+    from cmb import experiments, intervals, processes, reference, stopping, symbolic
 
 __version__ = "0.1.0"
 
 __all__ = [
     "exit_probability",
     "experiments",
+    "intervals",
     "laws",
     "processes",
     "reference",
     "sample_size",
     "stay_probability",
+    "stopping",
     "symbolic",
     "tolerance",
 ]

@@ -27,14 +27,16 @@ def real(name: str, value: ArrayLike, *, booleans: bool = False) -> FloatArray:
     refusal = f"{name} must be a real number or an array of them; got "
     try:
         array = np.asarray(value)
-        if array.dtype.kind in ("biuf" if booleans else "iuf") or (
-            array.dtype == object
-            and all(isinstance(item, Real | Decimal) for item in array.flat)
-        ):
-            return array.astype(np.float64, copy=False)
+        if array.dtype == object:
+            for position, item in enumerate(array.flat):
+                if not isinstance(item, Real | Decimal | np.bool_):
+                    place = f" at position {position}" if array.ndim else ""
+                    raise TypeError(refusal + reprlib.repr(item) + place)
+        elif array.dtype.kind not in ("biuf" if booleans else "iuf"):
+            raise TypeError(refusal + reprlib.repr(value))
+        return array.astype(np.float64, copy=False)
     except (ValueError, OverflowError) as error:
         raise ValueError(f"{refusal}{reprlib.repr(value)} ({error})") from None
-    raise TypeError(refusal + reprlib.repr(value))
 
 
 def require(name: str, values: FloatArray, valid: BoolArray, allowed: str) -> None:
@@ -60,11 +62,13 @@ def positive(name: str, value: ArrayLike) -> FloatArray:
     return values
 
 
-def count(name: str, value: ArrayLike, *, least: int = 1) -> FloatArray:
-    """Accept whole numbers from `least` to `LARGEST_COUNT`, also as floats."""
+def count(
+    name: str, value: ArrayLike, *, least: int = 1, most: int = LARGEST_COUNT
+) -> FloatArray:
+    """Accept whole numbers from `least` to `most`, also as floats."""
     values = real(name, value)
-    valid = (values >= least) & (values <= LARGEST_COUNT) & (np.floor(values) == values)
-    require(name, values, valid, f"a whole number from {least} to {LARGEST_COUNT:.0e}")
+    valid = (values >= least) & (values <= most) & (np.floor(values) == values)
+    require(name, values, valid, f"a whole number from {least} to {most:.12g}")
     return values
 
 
@@ -89,9 +93,16 @@ def number(
     return float(values)
 
 
-def whole(name: str, value: ArrayLike, *, least: int = 1) -> int:
-    """Accept one whole number from `least` on."""
-    return int(_single(name, count(name, value, least=least)))
+def whole(
+    name: str, value: ArrayLike, *, least: int = 1, most: int = LARGEST_COUNT
+) -> int:
+    """Accept one whole number from `least` to `most`."""
+    return int(_single(name, count(name, value, least=least, most=most)))
+
+
+def level(name: str, value: ArrayLike) -> float:
+    """Accept one probability strictly between 0 and 1."""
+    return float(_single(name, probability(name, value)))
 
 
 def _single(name: str, values: FloatArray) -> FloatArray:

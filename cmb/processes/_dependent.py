@@ -211,11 +211,8 @@ class Ehrenfest(Process):
     def __post_init__(self) -> None:
         _settle(self, "balls", _arguments.whole("balls", self.balls, least=2))
         if self.start is not None:
-            _settle(self, "start", _arguments.whole("start", self.start, least=0))
-            if self.start > self.balls:
-                raise ValueError(
-                    f"start must be at most {self.balls}; got {self.start}"
-                )
+            start = _arguments.whole("start", self.start, least=0, most=self.balls)
+            _settle(self, "start", start)
 
     @property
     def mean(self) -> float:

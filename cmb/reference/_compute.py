@@ -5,13 +5,12 @@ import mpmath as mp
 from cmb.reference._catalogue import CATALOGUE, Family
 from cmb.reference._table import Entry, find
 
-_GUARD_DIGITS = 30  # the smallest gap loses 16 of them to cancellation
-
 
 def compute(family: Family, argument: str) -> Entry:
     """Compute one entry by both methods, which must agree on every digit."""
     identifier = family.id.format(argument)
-    with mp.workdps(family.digits + _GUARD_DIGITS):
+    # At 50 digits, the smallest gap loses 16 of these guard digits to cancellation.
+    with mp.workdps(family.digits * 8 // 5):
         values = {
             name: mp.nstr(
                 method(mp.mpf(argument)), family.digits, strip_zeros=False, min_fixed=-4

@@ -4,13 +4,9 @@ Every function works at mpmath's current precision. Pass decimal strings through
 `mpmath.mpf`, so that 0.2 means one fifth.
 """
 
-from collections.abc import Callable
 from itertools import count
-from typing import TypeAlias
 
 import mpmath as mp
-
-Curve: TypeAlias = Callable[[mp.mpf], mp.mpf]
 
 
 def _cancelled_digits(a: mp.mpf) -> int:
@@ -82,20 +78,3 @@ def tail_by_quadrature(a: mp.mpf) -> mp.mpf:
     # With the density at a taken out, the integral is of size one in any tail.
     rest = mp.quad(lambda t: mp.exp(-a * t - t**2 / 2), [0, 1, 4, 16, mp.inf])
     return mp.npdf(a) * rest
-
-
-def solve(curve: Curve, level: mp.mpf) -> mp.mpf:
-    """Find the a between 0.1 and 10 at which a rising curve reaches `level`.
-
-    Examples
-    --------
-    >>> import mpmath as mp
-    >>> mp.nstr(solve(stay_by_images, mp.mpf("0.95")), 12)
-    '2.24140272733'
-    """
-    low, high = mp.mpf("0.1"), mp.mpf(10)
-    with mp.workdps(15):
-        for _ in range(24):
-            middle = (low + high) / 2
-            low, high = (middle, high) if curve(middle) < level else (low, middle)
-    return mp.findroot(lambda a: curve(a) - level, (low, high), solver="secant")

@@ -74,7 +74,7 @@ def verify(
     ...
     cmb.symbolic._verify.NotEqualError: ... differ by ... at m = ...
     """
-    lhs, rhs = _exact("lhs", lhs), _exact("rhs", rhs)
+    lhs, rhs = exact("lhs", lhs), exact("rhs", rhs)
     sides = sp.Tuple(lhs, rhs)
     for symbol, meaning in (where or {}).items():
         sides = sides.subs(symbol, _meaning_of(symbol, meaning))
@@ -95,7 +95,8 @@ def verify(
     )
 
 
-def _exact(name: str, value: object) -> sp.Expr:
+def exact(name: str, value: object) -> sp.Expr:
+    """Accept a scalar expression without floats."""
     try:
         expression = sp.sympify(value, strict=True)
     except sp.SympifyError:
@@ -109,7 +110,7 @@ def _exact(name: str, value: object) -> sp.Expr:
 
 def _meaning_of(symbol: sp.Symbol, meaning: object) -> sp.Expr:
     # SymPy has already used the symbol's assumptions, so its meaning must honour them.
-    expression = _exact(f"where[{symbol}]", meaning)
+    expression = exact(f"where[{symbol}]", meaning)
     if sp.check_assumptions(expression, against=symbol) is False:
         raise ValueError(
             f"where[{symbol}] = {meaning} breaks that symbol's assumptions"

@@ -5,7 +5,10 @@ import re
 from decimal import Decimal
 
 import mpmath as mp
+import numpy as np
 import pytest
+from scipy import stats
+from scipy.linalg import toeplitz
 
 import cmb
 from cmb import reference
@@ -33,6 +36,47 @@ FLOAT64 = {
         2 * cmb.exit_probability(3 * cmb.tolerance(1, p), 1, sides=1)
     ),
 }
+
+
+def ar1_interval(estimator, n):
+    """Give the exact coverage and half-length, through the library's own areas."""
+    n = int(n)
+    if estimator == "batches":
+        rows = [np.repeat([1, -1], n // 2) / np.sqrt(n)]
+    else:
+        kind = (
+            (1, "polynomial") if estimator == "area" else (int(estimator[-1]), "cosine")
+        )
+        rows = np.transpose([cmb.intervals.weighted_areas(e, *kind) for e in np.eye(n)])
+    forms = np.vstack([np.full(n, n**-0.5), rows])
+    pivot = cmb.laws.GaussianPivot(forms @ toeplitz(0.9 ** np.arange(n)) @ forms.T)
+    t = stats.t.ppf(0.95, len(rows))
+    return {
+        "coverage": 1 - 2 * pivot.sf(t),
+        "half-length": t * pivot.mean_scale / n**0.5,
+    }
+
+
+def leading_coefficient(i):
+    weight = cmb.intervals.weight_functions("polynomial", i)[-1]
+    degree = int(i) - 1
+    # On [0, 1], Chebyshev's polynomial of degree n > 0 leads with 2^(2n - 1).
+    top = np.polynomial.Chebyshev.interpolate(weight, degree, domain=[0, 1]).coef[-1]
+    return top * 2 ** max(2 * degree - 1, 0)
+
+
+FLOAT64 |= {
+    "polynomial-weight-scale-i{}": leading_coefficient,
+    "excursion-height-quantile-p{}": cmb.laws.excursion_height.ppf,
+    "last-zero-pivot-quantile-p{}": cmb.laws.last_zero_pivot.ppf,
+}
+for m in (1, 2, 3, 5, 10, 100):
+    FLOAT64[f"excursion-pivot-m{m}-quantile-p{{}}"] = cmb.laws.excursion_pivot(m).ppf
+for estimator in ("batches", "area", "cosine1", "cosine2", "cosine3"):
+    for quantity in ("coverage", "half-length"):
+        FLOAT64[f"ar1-{quantity}-{estimator}-n{{}}"] = (
+            lambda n, e=estimator, q=quantity: ar1_interval(e, n)[q]
+        )
 
 
 def test_the_file_holds_the_catalogue_and_nothing_else():

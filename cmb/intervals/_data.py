@@ -1,0 +1,64 @@
+"""Check data before any method sees them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cmb import _arguments
+from cmb._arguments import FloatArray
+
+# Between these, sums of squares can neither overflow nor lose digits.
+LARGEST, SMALLEST_RANGE = 1e140, 1e-140
+BLOCK = 2**15  # values that stay in the cache between two passes over them
+
+
+@dataclass(frozen=True)
+class Extent:
+    """The least and the greatest of some values."""
+
+    lowest: float = np.inf
+    highest: float = -np.inf
+
+    def __or__(self, other: "Extent") -> "Extent":
+        return Extent(min(self.lowest, other.lowest), max(self.highest, other.highest))
+
+    @property
+    def constant(self) -> bool:
+        """Whether the values are all the same."""
+        return self.lowest == self.highest
+
+    def require_resolvable(self) -> None:
+        """Refuse data whose variance would underflow."""
+        if 0 < (spread := self.highest - self.lowest) < SMALLEST_RANGE:
+            raise ValueError(
+                f"the data must vary by at least {SMALLEST_RANGE:g}, for float64 to "
+                f"hold their variance; they vary by {spread:.3g}, so rescale them"
+            )
+
+
+def checked(name: str, y: ArrayLike) -> tuple[FloatArray, Extent]:
+    """Accept one series of finite values, and find their extent."""
+    values, extent = _arguments.series(name, y), Extent()
+    for start in range(0, values.size, BLOCK):
+        block = values[start : start + BLOCK]
+        lowest, highest = float(block.min()), float(block.max())
+        if not -LARGEST <= lowest <= highest <= LARGEST:
+            position = start + int(np.argmin(np.abs(block) <= LARGEST))
+            value = values[position]
+            rule = (
+                f"within ±{LARGEST:g} (rescale it)" if np.isfinite(value) else "finite"
+            )
+            raise ValueError(
+                f"{name} must be {rule}; got {value} at position {position}"
+            )
+        extent |= Extent(lowest, highest)
+    return values, extent
+
+
+def require_length(n: int, least: int, purpose: str) -> None:
+    """Refuse too few values."""
+    if n < least:
+        raise ValueError(
+            f"too few values for {purpose}: got {n}, and need at least {least}"
+        )

@@ -1,0 +1,92 @@
+"""Student's interval, for independent values."""
+
+from numpy.typing import ArrayLike
+
+from cmb._arguments import FloatArray
+from cmb._compiled import compiled
+from cmb.intervals._accumulator import OneRun
+from cmb.intervals._data import require_length
+from cmb.intervals._interval import Interval, student, symmetric
+
+
+@compiled
+def _recur(y: FloatArray, origin: float, n: int, state: FloatArray) -> None:
+    """Apply the recursions of Lenin (2007), with (n - 1) S^2 in place of S^2."""
+    mean, squares = state[0], state[1]
+    for i in range(y.size):
+        surprise = (y[i] - origin) - mean
+        shift = surprise * (1 / (n + i + 1))
+        mean += shift
+        squares += surprise * (surprise - shift)
+    state[0], state[1] = mean, squares
+
+
+class Moments(OneRun):
+    """The accumulator for `iid`: a running mean and variance.
+
+    Examples
+    --------
+    >>> from cmb.intervals import Moments
+    >>> moments = Moments().update([1, 2]).update(6)
+    >>> moments.n, moments.mean, round(moments.variance, 12)
+    (3, 3.0, 7.0)
+    """
+
+    _STATE = ("mean", "squares")
+
+    def __init__(self) -> None:
+        super().__init__()
+
+    @property
+    def mean(self) -> float:
+        """The mean of the values so far."""
+        require_length(self._n, 1, "a mean")
+        return self._origin + float(self._state[0])
+
+    @property
+    def variance(self) -> float:
+        """Their sample variance, with divisor n - 1."""
+        require_length(self._n, 2, "a variance")
+        self._extent.require_resolvable()
+        return float(self._state[1]) / (self._n - 1)
+
+    def interval(self, *, confidence_level: float = 0.95) -> Interval:
+        variance, n = self.variance, self._n
+        return symmetric(
+            "Student's t",
+            self.mean,
+            variance,
+            n,
+            student(n - 1),
+            confidence_level,
+            self._extent,
+        )
+
+    def _add(self, *runs: FloatArray) -> None:
+        _recur(runs[0], self._origin, self._n, self._state)
+
+
+def iid(y: ArrayLike, *, confidence_level: float = 0.95) -> Interval:
+    r"""Give Student's interval for the mean of independent values.
+
+    The pivot :math:`\sqrt{n}(\bar Y - \mu)/\hat\sigma` has Student's law with n - 1
+    degrees of freedom: exactly for normal data, and in the limit for others. On
+    positively correlated data the interval is far too narrow.
+
+    Parameters
+    ----------
+    y : array_like
+        At least 2 values.
+    confidence_level : float, default 0.95
+
+    Returns
+    -------
+    Interval
+
+    Examples
+    --------
+    >>> import cmb
+    >>> print(cmb.intervals.iid([12, 15, 11, 14, 13, 16], confidence_level=0.9))
+    13.5 ± 1.5 (90% confidence, Student's t, n = 6)
+    """
+    return Moments()._take(y=y).interval(confidence_level=confidence_level)

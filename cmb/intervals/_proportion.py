@@ -1,0 +1,62 @@
+"""An interval for a probability, from independent trials."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from cmb import _arguments
+from cmb.intervals._data import checked, require_length
+from cmb.intervals._interval import Interval, tail_of
+
+CLOPPER_PEARSON = "Clopper-Pearson"
+
+
+def proportion(y: ArrayLike, *, confidence_level: float = 0.95) -> Interval:
+    """Give the exact (Clopper-Pearson) interval for the probability of an event.
+
+    It holds every probability under which the count observed is in neither tail of
+    the binomial law. So it covers at least as often as promised, and it keeps a
+    width when the event has never been seen. It is not centred on the mean.
+
+    Parameters
+    ----------
+    y : array_like
+        Independent trials, as booleans or as 0 and 1.
+    confidence_level : float, default 0.95
+
+    Returns
+    -------
+    Interval
+
+    Examples
+    --------
+    >>> import cmb
+    >>> print(cmb.intervals.proportion([1] * 3 + [0] * 97))
+    0.030, from 0.006 to 0.085 (95% confidence, Clopper-Pearson, n = 100)
+    """
+    values, _ = checked("y", y)
+    require_length(values.size, 1, "a proportion")
+    ones = values == 1
+    _arguments.require("y", values, ones | (values == 0), "0 or 1")
+    return two_valued(int(np.count_nonzero(ones)), values.size, confidence_level)
+
+
+def two_valued(
+    events: int, n: int, confidence_level: float, base: float = 0.0, jump: float = 1.0
+) -> Interval:
+    """Give that interval for values that are `base`, or `base + jump` on an event."""
+    tail, share = tail_of(confidence_level), events / n
+    low = float(special.betaincinv(events, n - events + 1, tail)) if events else 0.0
+    high = (
+        float(special.betainccinv(events + 1, n - events, tail)) if events < n else 1.0
+    )
+    return Interval(
+        mean=base + jump * share,
+        low=base + jump * low,
+        high=base + jump * high,
+        half_width=jump * (high - low) / 2,
+        confidence_level=float(confidence_level),
+        n=n,
+        sigma2=jump**2 * share * (1 - share),
+        method=CLOPPER_PEARSON,
+    )

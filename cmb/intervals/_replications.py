@@ -1,0 +1,72 @@
+"""Independent replications, each with its warm-up deleted."""
+
+import reprlib
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cmb import _arguments
+from cmb.intervals._data import Extent, checked, require_length
+from cmb.intervals._interval import Interval, student, symmetric
+
+
+def replications(
+    runs: Iterable[ArrayLike], *, warmup: int = 0, confidence_level: float = 0.95
+) -> Interval:
+    """Give Student's interval from the means of independent runs.
+
+    Correlation within a run does no harm. A biased start does: it is the same in
+    every run, so more runs narrow the interval around the wrong value.
+
+    Parameters
+    ----------
+    runs : iterable of array_like
+        At least 2 runs, such as the rows of a 2-D array. They may differ in length;
+        each run's mean counts equally.
+    warmup : int, default 0
+        How many values to delete from the start of each run.
+    confidence_level : float, default 0.95
+
+    Returns
+    -------
+    Interval
+
+    Examples
+    --------
+    >>> import cmb
+    >>> runs = [[0, 4, 6], [0, 5, 7], [0, 3, 5]]
+    >>> print(cmb.intervals.replications(runs, warmup=1))
+    5.0 ± 2.5 (95% confidence, 3 replications, n = 6)
+    """
+    warmup = _arguments.whole("warmup", warmup, least=0)
+    if isinstance(runs, Mapping) or not isinstance(runs, Iterable):
+        raise TypeError(f"runs must be a list of series; got {reprlib.repr(runs)}")
+    if hasattr(runs, "columns"):  # a table iterates over its column names
+        raise TypeError(
+            "runs must be a list of series; pass a table's .values or .values.T"
+        )
+
+    means: list[float] = []
+    n, origin, extent = 0, 0.0, Extent()
+    for index, run in enumerate(runs):
+        if np.isscalar(run):
+            raise ValueError(
+                f"runs must be a list of series, but runs[{index}] is {run!r}; "
+                "for one number from each run, use iid"
+            )
+        values, _ = checked(f"runs[{index}]", run)
+        require_length(values.size, warmup + 1, f"runs[{index}] with warmup = {warmup}")
+        kept = values[warmup:]
+        origin = origin if means else kept[0]
+        means.append((kept - origin).mean())
+        n, extent = n + kept.size, extent | Extent(float(kept.min()), float(kept.max()))
+    if (count := len(means)) < 2:
+        raise ValueError(f"too few runs: got {count}, and need at least 2")
+
+    sigma2 = float(np.var(means, ddof=1)) * n / count
+    mean = origin + float(np.mean(means))
+    method = f"{count} replications"
+    return symmetric(
+        method, mean, sigma2, n, student(count - 1), confidence_level, extent
+    )
