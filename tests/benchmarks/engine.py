@@ -1,8 +1,7 @@
-import tracemalloc
 from functools import partial
 
 import numpy as np
-from timing import time_ratio
+from timing import peak_memory, time_ratio
 
 from cmb.experiments import stay_frequency
 from cmb.processes import AR1, MM1, Normal
@@ -21,14 +20,6 @@ def draw(method, per_value):
     fill, buffer = getattr(np.random.default_rng(0), method), np.empty(50_000)
     for _ in range(per_value * M * PATHS // buffer.size):
         fill(out=buffer)
-
-
-def peak_memory(call):
-    tracemalloc.start()
-    call()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak
 
 
 def ratios():

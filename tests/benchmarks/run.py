@@ -4,8 +4,13 @@ import sys
 
 import bounds
 import engine
+import intervals
 
-GROUPS = {"bounds": bounds.ratios, "engine": engine.ratios}
+GROUPS = {
+    "bounds": bounds.ratios,
+    "engine": engine.ratios,
+    "intervals": intervals.ratios,
+}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(GROUPS):

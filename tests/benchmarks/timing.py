@@ -1,4 +1,5 @@
 import time
+import tracemalloc
 
 
 def time_ratio(measured, against, repeats=9):
@@ -10,3 +11,11 @@ def time_ratio(measured, against, repeats=9):
             call()
             best[position] = min(best[position], time.perf_counter() - start)
     return best[0] / best[1]
+
+
+def peak_memory(call):
+    tracemalloc.start()
+    call()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
