@@ -48,11 +48,11 @@ sphinx:
     autodoc_member_order: bysource
     autodoc_typehints: none
     default_role: code
-    napoleon_use_ivar: true
+    napoleon_custom_sections: [[Attributes, params_style]]
     napoleon_use_param: false
     napoleon_use_rtype: false
     nitpick_ignore_regex: # Python's own names, which have no page here
-      - [py:.*, "(Arithmetic|Type|Value)Error|str|tuple|int|float|bool|ndarray"]
+      - [py:.*, "(Arithmetic|Type|Value)Error|str|tuple|int|float|bool|ndarray|dict"]
     bibtex_reference_style: author_year
     bibtex_default_style: plain
     copybutton_prompt_text: ">>> |\\.\\.\\. "

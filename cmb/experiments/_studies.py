@@ -15,11 +15,14 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from cmb import tolerance
+from cmb.experiments._coverage import coverage
 from cmb.experiments._staying import stay_frequency
 from cmb.experiments._stored import RESULTS
+from cmb.intervals import excursion, last_zero, paired_batches
 from cmb.processes import (
     AR1,
     MM1,
+    Ehrenfest,
     Exponential,
     Lognormal,
     Normal,
@@ -30,17 +33,17 @@ from cmb.processes import (
 
 Study: TypeAlias = tuple[str, Callable[..., Any]]
 
-INDEPENDENT = {
+INDEPENDENT: dict[str, Process] = {
     "normal": Normal(),
     "uniform": Uniform(),
     "exponential": Exponential(),
     "lognormal": Lognormal(0.693),
     "pareto": Pareto(2.84),
 }
-AUTOREGRESSIVE = {
+AUTOREGRESSIVE: dict[str, Process] = {
     f"ar1-{phi}".replace("--", "-minus"): AR1(phi) for phi in (-0.9, -0.5, 0.5, 0.9)
 }
-QUEUES = {f"mm1-{rho}": MM1(rho) for rho in (0.5, 0.7, 0.9, 0.95)}
+QUEUES: dict[str, Process] = {f"mm1-{rho}": MM1(rho) for rho in (0.5, 0.7, 0.9, 0.95)}
 
 
 def _figures() -> Iterator[Study]:
@@ -75,20 +78,44 @@ def _gap_study(process: Process, largest: int, replications: int) -> Callable[..
 
 
 def _gaps() -> Iterator[Study]:
-    for name, process in INDEPENDENT.items():
-        yield f"gap-{name}", _gap_study(process, 2000, 400_000)
-    for name, process in AUTOREGRESSIVE.items():
-        yield f"gap-{name}", _gap_study(process, 10_000, 100_000)
-    for (name, process), largest, replications in zip(
-        QUEUES.items(),
-        [10_000, 20_000, 200_000, 500_000],
-        [100_000, 100_000, 20_000, 20_000],
-        strict=True,
-    ):
-        yield f"gap-{name}", _gap_study(process, largest, replications)
+    # The largest k and the number of paths. Slow processes need long, costly paths.
+    sizes = {
+        **dict.fromkeys(INDEPENDENT, (2000, 400_000)),
+        **dict.fromkeys(AUTOREGRESSIVE, (10_000, 100_000)),
+        "pareto": (20_000, 100_000),
+        "mm1-0.5": (10_000, 100_000),
+        "mm1-0.7": (50_000, 50_000),
+        "mm1-0.9": (200_000, 20_000),
+        "mm1-0.95": (500_000, 20_000),
+    }
+    for name, process in (INDEPENDENT | AUTOREGRESSIVE | QUEUES).items():
+        yield f"gap-{name}", _gap_study(process, *sizes[name])
 
 
-STUDIES = dict([*_figures(), *_gaps()])
+def _calvin() -> Iterator[Study]:
+    """Calvin (2004), Tables 1 and 2, and then more replications at several lengths."""
+    methods: dict[str, Callable[..., Any]] = {
+        **{f"batches-{m}": partial(paired_batches, m=m) for m in range(1, 9)},
+        **{f"excursions-{m}": partial(excursion, m=m) for m in (1, 3)},
+        "last-zero": last_zero,
+    }
+    methods = {name: partial(f, confidence_level=0.9) for name, f in methods.items()}
+    study = partial(coverage, Ehrenfest(8), runs=2, on_error="count")
+    yield "c04-tables", partial(study, methods, n=10**6, replications=1000)
+
+    fewer = {
+        name: methods[name]
+        for name in ("batches-8", "excursions-1", "excursions-3", "last-zero")
+    }
+    for power in range(3, 7):
+        replications = 10_000 if power == 6 else 40_000
+        yield (
+            f"c04-length-1e{power}",
+            partial(study, fewer, n=10**power, replications=replications),
+        )
+
+
+STUDIES = dict([*_figures(), *_gaps(), *_calvin()])
 
 
 def complete(name: str) -> Any:

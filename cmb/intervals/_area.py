@@ -16,7 +16,9 @@ from cmb.intervals._interval import Interval, student, symmetric
 from cmb.intervals._weights import Evaluate, Weight
 
 _DEFAULT_D = 3
-_NODES = 8  # in each block, a named weight is a polynomial through this many points
+_NODES = 8  # in each block, a smooth weight is a polynomial through this many points
+_SHORTEST_BLOCK = 4 * _NODES
+_BLOCKS_FOR_OWN_WEIGHTS = 4096
 
 
 def area(
@@ -43,7 +45,8 @@ def area(
         The number of weights, from 1 to 200. With your own, it is their number.
     weights : {"cosine", "polynomial", "unbiased"} or list of callable
         A family from `weight_functions`, or your own functions on [0, 1], which must
-        pass Condition O in `check_weights`.
+        pass Condition O in `check_weights`. On a long run, smooth weights are far
+        quicker than ones with corners, which are evaluated at every step.
     batches : int, default 1
         Cut the run into this many parts, whose lengths differ by at most one.
     confidence_level : float, default 0.95
@@ -60,7 +63,7 @@ def area(
     -0.048 ± 0.094 (95% confidence, 8 cosine areas, n = 10,000)
     """
     values, extent = checked("y", y)
-    d, evaluate, blocks = _choose(d, weights)
+    d, evaluate, blocks = _choose(d, weights, values.size)
     batches, n = _arguments.whole("batches", batches), values.size
     require_length(n, (2 * d + 1) * batches, f"d = {d} and batches = {batches}")
     if not isinstance(weights, str):
@@ -104,13 +107,13 @@ def weighted_areas(
     array([0.625])
     """
     values, _ = checked("y", y)
-    d, evaluate, blocks = _choose(d, weights)
+    d, evaluate, blocks = _choose(d, weights, values.size)
     require_length(values.size, 2 * d + 1, f"d = {d}")
     return _areas(values, evaluate, blocks)[0]
 
 
 def _choose(
-    d: int, weights: str | Sequence[Weight]
+    d: int, weights: str | Sequence[Weight], n: int
 ) -> tuple[int, Evaluate, int | None]:
     """Give d, the weights, and on how many blocks they are as good as polynomial."""
     d = _arguments.whole("d", d, most=_weights.MOST_WEIGHTS)
@@ -123,7 +126,28 @@ def _choose(
         raise ValueError(
             f"d must be the number of weights given, {len(weights)}; got {d}"
         )
-    return len(weights), evaluate, None
+    blocks = _BLOCKS_FOR_OWN_WEIGHTS
+    worthwhile = n >= blocks * _SHORTEST_BLOCK and _is_smooth(evaluate, blocks)
+    return len(weights), evaluate, blocks if worthwhile else None
+
+
+def _is_smooth(evaluate: Evaluate, blocks: int) -> bool:
+    """Say whether each block's polynomial also meets the weights at its two ends."""
+    x, ends = chebyshev.chebpts1(_NODES), np.array([-1.0, 1.0])
+    t = (np.arange(blocks)[:, None] + (np.append(x, ends) + 1) / 2) / blocks
+    values = evaluate(np.maximum(t, 1e-300).ravel()).reshape(-1, blocks, _NODES + 2)
+    errors = values[..., :_NODES] @ _lagrange(ends).T - values[..., _NODES:]
+    return bool(
+        (abs(errors) <= 1e-12 * abs(values).max(axis=(1, 2), keepdims=True)).all()
+    )
+
+
+def _lagrange(points: FloatArray) -> FloatArray:
+    """Evaluate the Lagrange polynomial of each Chebyshev node, a row for each point."""
+    at_nodes = chebyshev.chebvander(chebyshev.chebpts1(_NODES), _NODES - 1)
+    return np.asarray(
+        chebyshev.chebvander(points, _NODES - 1) @ np.linalg.inv(at_nodes)
+    )
 
 
 def _require_orthonormal(weights: Sequence[Weight]) -> None:
@@ -149,7 +173,7 @@ def _areas(
     """
     n = y.size
     length = min(n // blocks, BLOCK) if blocks else 0
-    count = n // length if length >= 4 * _NODES else 0
+    count = n // length if length >= _SHORTEST_BLOCK else 0
     nodes, basis = _block_basis(length if count else _NODES)
 
     moments, rows = np.empty((count, _NODES + 1)), BLOCK // max(length, 1)
@@ -181,8 +205,6 @@ def _block_basis(length: int) -> tuple[FloatArray, FloatArray]:
     the sum of that node's Lagrange polynomial over those steps. A last column of ones
     gives the block's total.
     """
-    x = chebyshev.chebpts1(_NODES)
-    at_steps = chebyshev.chebvander(np.linspace(-1, 1, length), _NODES - 1)
-    lagrange = at_steps @ np.linalg.inv(chebyshev.chebvander(x, _NODES - 1))
-    shares = lagrange[::-1].cumsum(axis=0)[::-1]
-    return 1 + (x + 1) * (length - 1) / 2, np.column_stack([shares, np.ones(length)])
+    nodes = 1 + (chebyshev.chebpts1(_NODES) + 1) * (length - 1) / 2
+    shares = _lagrange(np.linspace(-1, 1, length))[::-1].cumsum(axis=0)[::-1]
+    return nodes, np.column_stack([shares, np.ones(length)])

@@ -97,7 +97,7 @@ def weight_functions(family: str, d: int) -> list[Weight]:
 
 
 def users_own(weights: Sequence[Weight]) -> Evaluate:
-    """Make the function that evaluates a user's weights, and checks what they return."""
+    """Make the function that evaluates a user's weights and checks their values."""
     functions = isinstance(weights, Sequence) and all(map(callable, weights))
     if not functions or not 1 <= len(weights) <= MOST_WEIGHTS:
         raise TypeError(

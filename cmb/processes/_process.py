@@ -63,7 +63,7 @@ class Process(ABC):
     @property
     @abstractmethod
     def sigma2(self) -> float:
-        """The variance parameter: n times the variance of a mean of n, in the limit."""
+        """The limit of n times the variance of a mean of n values."""
 
     @abstractmethod
     def chunks(self, rng: np.random.Generator, size: int) -> Iterator[FloatArray]:

@@ -1,6 +1,7 @@
 """Carry out sums and integrals and simplify, helping SymPy where it needs help."""
 
 import sympy as sp
+from sympy.simplify.fu import TR8
 
 from cmb.symbolic._normal import Abbreviation
 
@@ -56,7 +57,8 @@ def _integral(integrand: sp.Expr, *ranges: sp.Tuple) -> sp.Expr:
         terms = sp.Add.make_args(sp.expand_mul(integrand.doit()))
         parts = [_gaussian_integral(term, limits) for term in terms]
         if any(part is None for part in parts):
-            integrand = sp.integrate(integrand, limits)
+            # TR8 turns products of sines into sums, which SymPy integrates at once.
+            integrand = sp.integrate(TR8(integrand), limits)
         else:
             integrand = sp.Add(*parts)
     return integrand

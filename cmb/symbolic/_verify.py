@@ -40,8 +40,8 @@ def verify(
         What abbreviations stand for. They are substituted in order for the check,
         and stay short in the display.
     given : inequality or list of inequalities, optional
-        Conditions such as ``k < m``. The larger side of each must be a symbol that
-        is the larger side of no other.
+        Conditions such as ``k < m`` or ``phi < 1``. Each must limit a different
+        symbol: its larger side, or its smaller side if the larger is a number.
 
     Returns
     -------
@@ -132,18 +132,22 @@ def _changes_of_variable(
     for condition in given if isinstance(given, Iterable) else [given]:
         if condition is sp.true:
             continue
-        larger = getattr(condition, "gts", None)
-        if not isinstance(larger, sp.Symbol) or larger in dict(changes):
+        symbol, limit, side = None, sp.nan, 1
+        if isinstance(condition, sp.Lt | sp.Le | sp.Gt | sp.Ge):
+            symbol, limit = condition.gts, condition.lts
+            if symbol.is_number:
+                symbol, limit, side = limit, symbol, -1
+        if not isinstance(symbol, sp.Symbol) or symbol in dict(changes):
             raise ValueError(
-                "given must hold inequalities, each with a symbol of its own as its "
-                f"larger side; got {condition}"
+                "given must hold inequalities that each limit a symbol of their own, "
+                f"such as k < m or phi < 1; got {condition}"
             )
-        smaller = condition.lts.subs(changes)
-        if smaller.has(larger):
-            raise ValueError(f"given bounds {larger} by itself: {condition}")
+        limit = limit.subs(changes)
+        if limit.has(symbol):
+            raise ValueError(f"given bounds {symbol} by itself: {condition}")
         sign = "positive" if condition.rel_op in ("<", ">") else "nonnegative"
-        whole = (smaller.is_integer and larger.is_integer) or None
-        changes.append((larger, smaller + sp.Dummy(integer=whole, **{sign: True})))
+        whole = (limit.is_integer and symbol.is_integer) or None
+        changes.append((symbol, limit + side * sp.Dummy(integer=whole, **{sign: True})))
     return changes
 
 
@@ -163,13 +167,15 @@ def _counterexample(
         return None
     for _ in range(_TRIAL_POINTS if allowed else 1):
         point = {symbol: rng.choice(values) for symbol, values in allowed.items()}
+        values = dict(zip(symbols, changed.subs(point), strict=True))
+        if not all(sp.check_assumptions(v, against=s) for s, v in values.items()):
+            continue
         value = difference.subs(point).doit()
         if not value.is_number or value.has(sp.nan, sp.zoo, sp.Sum, sp.Integral):
             continue
         # Rounding noise changes with the precision; a true difference does not.
         rough, fine = (value.evalf(digits, maxn=5 * digits) for digits in (30, 90))
         if fine.is_infinite or (fine != 0 and abs(rough / fine - 1) < 1e-20):
-            values = zip(symbols, changed.subs(point), strict=True)
-            at = ", ".join(f"{symbol} = {number}" for symbol, number in values)
+            at = ", ".join(f"{symbol} = {number}" for symbol, number in values.items())
             return f"{fine.evalf(3)!s} at {at}" if at else str(fine.evalf(3))
     return None

@@ -46,7 +46,11 @@ def ratios():
             )
             for family in ("cosine", "polynomial", "unbiased")
         ),
-        ("`area`, 3 weights of your own", partial(intervals.area, y1, weights=OWN), 4),
+        (
+            "`area`, 3 smooth weights of your own",
+            partial(intervals.area, y1, weights=OWN),
+            4,
+        ),
     ]:
         ratio = time_ratio(call, partial(np.cumsum, y1))
         yield f"{name}, on $10^7$ values", "`numpy.cumsum`", ratio, f"≤ {target}"
@@ -70,15 +74,14 @@ def ratios():
             "1",
         )
 
-    start, first_call = (
-        partial(
-            subprocess.run, [sys.executable, "-c", f"import cmb; {code}"], check=True
-        )
-        for code in ("", "cmb.laws.excursion_pivot(100).ppf(0.95)")
+    code = (
+        "import time, cmb; start = time.perf_counter(); "
+        "cmb.laws.excursion_pivot(100).ppf(0.95); print(time.perf_counter() - start)"
     )
+    seconds = float(subprocess.check_output([sys.executable, "-c", code]))
     yield (
-        "a new Python that finds a quantile of $G_{100}$",
-        "one that imports `cmb`",
-        time_ratio(first_call, start, 3),
-        "2 s",
+        "the first quantile of $G_{100}$ in a new Python",
+        "one second",
+        seconds,
+        "≤ 2",
     )

@@ -49,6 +49,16 @@ def test_blocks_stay_exact_at_a_high_order():
     )
 
 
+@pytest.mark.parametrize(
+    "weight",
+    [np.exp, np.sqrt, cosine(5000), lambda t: abs(t - 0.3), lambda t: 1.0 * (t > 0.25)],
+)
+def test_own_weights_are_exact_on_a_long_run_whether_smooth_or_not(weight):
+    y = AR1(0.9).sample(200_003, 1)
+    expected = by_definition(y, [weight])
+    assert weighted_areas(y, weights=[weight]) == pytest.approx(expected, abs=1e-9)
+
+
 def test_the_interval_with_batches():
     y = AR1(0.5).sample(1001, 2)
     parts = [y[:333], y[333:667], y[667:]]
