@@ -13,6 +13,14 @@ parts:
       - file: book/staying/one-sided
       - file: book/staying/two-sided
       - file: book/staying/simple-bound
+      - file: book/staying/dependent
+  - caption: Intervals for a mean
+    numbered: 1
+    chapters:
+      - file: book/intervals/independent
+      - file: book/intervals/correlated
+      - file: book/intervals/weights
+      - file: book/intervals/excursions
   - caption: Reference
     chapters:
       - file: book/reference/values
