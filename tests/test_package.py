@@ -31,7 +31,7 @@ MAY_IMPORT = {
         "tolerance",
     },
     "intervals": {"_arguments", "_compiled", "_storage", "laws"},
-    "stopping": {"_arguments", "intervals"},
+    "stopping": {"_arguments", "bounds", "intervals"},
     "book": set(),
     "symbolic": set(),
     "reference": {"__version__"},

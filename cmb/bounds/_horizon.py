@@ -1,4 +1,4 @@
-"""The horizon m, and the one number through which it and the rest enter a bound."""
+"""The horizon m, and how it acts like a larger k."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,27 +15,9 @@ def horizon(m: ArrayLike | None) -> FloatArray:
     return values
 
 
-def require_before(k: FloatArray, m: FloatArray) -> None:
-    """Refuse a start that is not before the horizon."""
-    late = k >= m
-    if late.any():
-        raise ValueError(
-            f"k must be less than m; got k = {_arguments.first_of(k, late)} "
-            f"and m = {_arguments.first_of(m, late)}"
-        )
-
-
 def effective_count(k: FloatArray, m: FloatArray) -> FloatArray:
     """Compute k / (1 - k/m), without the cancellation in 1 - k/m."""
     if m.ndim == 0 and m == np.inf:
         return k
     m = np.minimum(m, 1e100)  # from here on m / (m - k) is exactly 1
     return k * (m / (m - k))
-
-
-def standardized_tolerance(
-    delta: FloatArray, k: FloatArray, sigma: FloatArray, m: FloatArray
-) -> FloatArray:
-    """Compute a = delta sqrt(k) / (sigma sqrt(1 - k/m))."""
-    with np.errstate(over="ignore", under="ignore"):
-        return delta / sigma * np.sqrt(effective_count(k, m))

@@ -1,46 +1,126 @@
-"""Each bound as a distribution function of one number, the standardized tolerance."""
+"""Check what the four functions share, and pick the method that answers them."""
 
-import math
+from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+from numpy.typing import ArrayLike
 
 from cmb import _arguments
 from cmb._arguments import FloatArray
+from cmb.bounds import _exact
+from cmb.bounds._closed_forms import OneSided, Simple
+from cmb.bounds._corrected import exit_corrected
+from cmb.bounds._horizon import effective_count, horizon
+from cmb.bounds._student import student_tails
 from cmb.laws import Law, brownian_supremum
 
-
-class _OneSided(Law):
-    """2 Phi(a) - 1: Singham and Atkinson (2015), Theorem 3.1."""
-
-    def _cdf(self, x: FloatArray) -> FloatArray:
-        return special.erf(x * math.sqrt(0.5))
-
-    def _sf(self, x: FloatArray) -> FloatArray:
-        return special.erfc(x * math.sqrt(0.5))
-
-    def _quantile(self, lower: FloatArray, upper: FloatArray) -> FloatArray:
-        roots = np.where(lower < upper, special.erfinv(lower), special.erfcinv(upper))
-        return roots * math.sqrt(2)
+_MOST_EXACT_VALUES = 100_000
+_KNOWN = np.array(np.inf)
 
 
-class _Simple(Law):
-    """4 Phi(a) - 3, or 0 if that is more: Singham and Atkinson (2018), (2.9)."""
+@dataclass(frozen=True)
+class Question:
+    """Everything but delta and k. An infinite m or df stands for None."""
 
-    def _cdf(self, x: FloatArray) -> FloatArray:
-        return 1 - self._sf(x)
+    sigma: FloatArray
+    m: FloatArray
+    df: FloatArray
+    sides: int
+    method: str
 
-    def _sf(self, x: FloatArray) -> FloatArray:
-        return np.minimum(4 * special.ndtr(-x), 1)
+    @property
+    def law(self) -> Law:
+        """The bound for known sigma, as a function of the standardized tolerance."""
+        if self.sides == 1:
+            return OneSided()
+        return Simple() if self.method == "simple" else brownian_supremum
 
-    def _quantile(self, lower: FloatArray, upper: FloatArray) -> FloatArray:
-        return -special.ndtri(upper / 4)
+    @property
+    def is_plain(self) -> bool:
+        """Whether `law` is the whole answer."""
+        return self.method in ("bound", "simple") and bool(np.isinf(self.df).all())
+
+    def stay(self, delta: FloatArray, k: FloatArray) -> FloatArray:
+        """Give the probability of staying."""
+        return self._tail(delta, k, leaving=False)
+
+    def exit(self, delta: FloatArray, k: FloatArray) -> FloatArray:
+        """Give the probability of leaving."""
+        return self._tail(delta, k, leaving=True)
+
+    def _tail(self, delta: FloatArray, k: FloatArray, *, leaving: bool) -> FloatArray:
+        with np.errstate(over="ignore", under="ignore"):
+            ratio = delta / self.sigma
+            a = ratio * np.sqrt(effective_count(k, self.m))
+            if self.df.ndim:
+                a = a + np.zeros(self.df.shape)
+            bound = np.asarray(self.law.sf(a) if leaving else self.law.cdf(a))
+            if self.is_plain:
+                return bound
+            if self.method in ("bound", "simple"):
+                return np.where(
+                    np.isinf(self.df), bound, self._student(a)[int(leaving)]
+                )
+            solve = exit_corrected if self.method == "corrected" else _exit_exactly
+            risk = solve(ratio, k, self.m, self.sides)
+        # Both lie beyond the bound, which has the digits where they have only rounding.
+        return np.clip(risk, 0, bound) if leaving else np.clip(1 - risk, bound, 1)
+
+    def _student(self, c: FloatArray) -> FloatArray:
+        if self.sides == 2 and self.method == "bound":
+            return student_tails(brownian_supremum, np.pi**2 / 4, c, self.df)
+        tails = student_tails(OneSided(), 0, c, self.df)
+        if self.sides == 1:
+            return tails
+        risk = np.minimum(2 * tails[1], 1)
+        return np.array([1 - risk, risk])
 
 
-def law_of(method: str, sides: int) -> Law:
-    """Pick the law whose distribution function is the bound asked for."""
-    _arguments.one_of("method", method, ("bound", "simple"))
+def checked_question(
+    sigma: ArrayLike,
+    m: ArrayLike | None,
+    sides: int,
+    method: str,
+    df: ArrayLike | None,
+    **others: FloatArray,
+) -> Question:
+    """Check the shared arguments, and that they fit `others`, which are checked."""
+    _arguments.one_of("method", method, ("bound", "simple", "corrected", "exact"))
     _arguments.one_of("sides", sides, (1, 2))
-    if sides == 1:
-        return _OneSided()
-    return brownian_supremum if method == "bound" else _Simple()
+    sigma, m = _arguments.positive("sigma", sigma), horizon(m)
+    df = _KNOWN if df is None else _arguments.real("df", df)
+    _arguments.require("df", df, df >= 1, "None or at least 1")
+    if method in ("corrected", "exact") and np.isfinite(df).any():
+        raise ValueError(
+            f"df must be None with method={method!r}, which needs a known sigma; "
+            "use method='bound', which is a guarantee for an estimated one too"
+        )
+    _arguments.same_shape(**others, sigma=sigma, m=m, df=df)
+    if "k" in others and (late := others["k"] >= m).any():
+        raise ValueError(
+            f"k must be less than m; got k = {_arguments.first_of(others['k'], late)} "
+            f"and m = {_arguments.first_of(m, late)}"
+        )
+    size = np.broadcast(*others.values(), sigma, m).size
+    if method == "exact" and size > _MOST_EXACT_VALUES:
+        raise ValueError(
+            f"method='exact' takes at most {_MOST_EXACT_VALUES:,} values at once, and "
+            f"these arguments make {size:,}; use method='corrected'"
+        )
+    return Question(sigma, m, df, sides, method)
+
+
+def _exit_exactly(
+    ratio: FloatArray, k: FloatArray, m: FloatArray, sides: int
+) -> FloatArray:
+    m = np.where(m > 1e40, np.inf, m)  # farther than any k can feel
+    ratio = np.maximum(ratio, 1e-100)
+    out_of_reach = (ratio * m < _exact.FAR) & (m - k > _exact.MOST_STEPS)
+    if sides == 1 and out_of_reach.any():
+        raise ValueError(
+            "method='exact' cannot reach one side with delta * m / sigma below "
+            f"{_exact.FAR:g} and m - k above {_exact.MOST_STEPS}; got "
+            f"delta / sigma = {_arguments.first_of(ratio, out_of_reach)} and m = "
+            f"{_arguments.first_of(m, out_of_reach)}; use method='corrected'"
+        )
+    return np.asarray(np.vectorize(_exact.exit_exactly, [float])(ratio, k, m, sides))

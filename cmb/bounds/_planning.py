@@ -1,19 +1,15 @@
-"""Solve a bound for the sample size or for the tolerance."""
+"""Solve the probability of staying for the sample size or for the tolerance."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cmb import _arguments
 from cmb._arguments import LARGEST_COUNT, BoolArray, FloatArray, IntArray, first_of
-from cmb.bounds._horizon import (
-    effective_count,
-    horizon,
-    require_before,
-    standardized_tolerance,
-)
-from cmb.bounds._methods import law_of
+from cmb.bounds._horizon import effective_count
+from cmb.bounds._methods import Question, checked_question
 
 
 def sample_size(
@@ -24,6 +20,7 @@ def sample_size(
     m: ArrayLike | None = None,
     sides: int = 2,
     method: str = "bound",
+    df: ArrayLike | None = None,
 ) -> int | IntArray:
     """Find the least k from which a running mean stays within `delta`.
 
@@ -33,7 +30,7 @@ def sample_size(
         The tolerance, in the units of the data. Positive.
     probability : float or array_like, default 0.95
         The probability to reach, strictly between 0 and 1.
-    sigma, m, sides, method
+    sigma, m, sides, method, df
         As in `stay_probability`.
 
     Returns
@@ -60,18 +57,16 @@ def sample_size(
     >>> cmb.sample_size(0.1, [0.90, 0.95, 0.99], sides=1)
     array([271, 385, 664])
     """
-    law = law_of(method, sides)
     delta = _arguments.positive("delta", delta)
     probability = _arguments.probability("probability", probability)
-    sigma = _arguments.positive("sigma", sigma)
-    m = horizon(m)
-    _arguments.same_shape(delta=delta, probability=probability, sigma=sigma, m=m)
+    question = checked_question(
+        sigma, m, sides, method, df, delta=delta, probability=probability
+    )
 
     def suffices(k: FloatArray) -> BoolArray:
-        stay = law.cdf(standardized_tolerance(delta, k, sigma, m))
-        return np.asarray(stay >= probability)
+        return question.stay(delta, k) >= probability
 
-    largest = np.minimum(m - 1, LARGEST_COUNT)
+    largest = np.minimum(question.m - 1, LARGEST_COUNT)
     if (short := ~suffices(largest)).any():
         raise ValueError(
             f"delta = {first_of(delta, short)} is too small for probability = "
@@ -79,7 +74,9 @@ def sample_size(
             f"reaches it (k must be less than m, and at most {LARGEST_COUNT:.0e})"
         )
     with np.errstate(divide="ignore", over="ignore", under="ignore"):
-        guess = 1 / ((delta / sigma / law.ppf(probability)) ** 2 + 1 / m)
+        a = question.law.ppf(probability)
+        guess = 1 / ((delta / question.sigma / a) ** 2 + 1 / question.m)
+    guess = np.broadcast_to(guess, short.shape)
     k = _least_whole(suffices, np.clip(np.ceil(guess), 1, largest), largest)
     return int(k) if k.ndim == 0 else k.astype(np.int64)
 
@@ -108,6 +105,7 @@ def tolerance(
     m: ArrayLike | None = None,
     sides: int = 2,
     method: str = "bound",
+    df: ArrayLike | None = None,
 ) -> float | FloatArray:
     """Find the least delta within which a running mean stays from sample `k` on.
 
@@ -117,7 +115,7 @@ def tolerance(
         The first sample at which the running mean must be within the tolerance.
     probability : float or array_like, default 0.95
         The probability to reach, strictly between 0 and 1.
-    sigma, m, sides, method
+    sigma, m, sides, method, df
         As in `stay_probability`.
 
     Returns
@@ -134,23 +132,57 @@ def tolerance(
     >>> cmb.sample_size(cmb.tolerance(100))
     100
     """
-    law = law_of(method, sides)
     k = _arguments.count("k", k)
     probability = _arguments.probability("probability", probability)
-    sigma = _arguments.positive("sigma", sigma)
-    m = horizon(m)
-    _arguments.same_shape(k=k, probability=probability, sigma=sigma, m=m)
-    require_before(k, m)
+    question = checked_question(
+        sigma, m, sides, method, df, k=k, probability=probability
+    )
 
     with np.errstate(over="ignore", under="ignore"):
-        delta = sigma * (law.ppf(probability) / np.sqrt(effective_count(k, m)))
+        ratio = question.law.ppf(probability) / np.sqrt(effective_count(k, question.m))
+        if not question.is_plain:
+            ratio = _refine(ratio, k, probability, question)
+        delta = question.sigma * ratio + np.zeros(question.df.shape)
         step = np.spacing(np.minimum(delta, 1e308))
-        while np.any(
-            short := law.cdf(standardized_tolerance(delta, k, sigma, m)) < probability
-        ):
+        while (short := question.stay(delta, k) < probability).any():
             delta = np.where(short, delta + step, delta)
             step = 2 * step
+    finite = delta < np.inf
     _arguments.require(
-        "sigma", sigma, delta < np.inf, "small enough for a finite delta"
+        "sigma", question.sigma, finite, "small enough for a finite delta"
     )
     return _arguments.scalar_or_array(delta)
+
+
+def _refine(
+    guess: FloatArray, k: FloatArray, probability: FloatArray, question: Question
+) -> FloatArray:
+    """Find each delta / sigma as a root, starting from that of the plain bound."""
+    cases = np.broadcast(guess, k, probability, question.m, question.df)
+    roots = []
+    for start, first, level, m, df in cases:
+        single = replace(question, sigma=np.array(1.0), m=np.array(m), df=np.array(df))
+        roots.append(_root(single, np.array(first), float(level), float(start)))
+    return np.reshape(roots, cases.shape)
+
+
+def _root(question: Question, k: FloatArray, level: float, start: float) -> float:
+    from scipy.optimize import brentq  # too slow to import at start-up
+
+    def excess(ratio: float) -> float:  # in the smaller tail, which has the digits
+        if level < 0.5:
+            return float(question.stay(np.array(ratio), k)) - level
+        return (1 - level) - float(question.exit(np.array(ratio), k))
+
+    low = high = start
+    factor = 1.1
+    while excess(high) < 0:
+        low, high, factor = high, high * factor, factor**2
+    while excess(low) >= 0:
+        if low < 1e-30 * start:
+            raise ValueError(
+                f"probability must be higher: with method={question.method!r} and k = "
+                f"{k:.0f}, every positive delta reaches {level}"
+            )
+        low, high, factor = low / factor, low, min(factor**2, 1e3)
+    return brentq(excess, low, high, xtol=1e-320, rtol=1e-15, maxiter=1000)

@@ -4,8 +4,7 @@ from numpy.typing import ArrayLike
 
 from cmb import _arguments
 from cmb._arguments import FloatArray
-from cmb.bounds._horizon import horizon, require_before, standardized_tolerance
-from cmb.bounds._methods import law_of
+from cmb.bounds._methods import checked_question
 
 
 def stay_probability(
@@ -16,11 +15,13 @@ def stay_probability(
     m: ArrayLike | None = None,
     sides: int = 2,
     method: str = "bound",
+    df: ArrayLike | None = None,
 ) -> float | FloatArray:
-    r"""Bound the probability that a running mean stays within `delta` from `k` on.
+    r"""Give the probability that a running mean stays within `delta` from `k` on.
 
-    For independent normal data the true probability is at least this. For other
-    data the result is a limit as `k` grows, and the truth can lie on either side.
+    By default this is a bound: for independent normal data the true probability is
+    at least this. For other data it is a limit as `k` grows, and the truth can lie on
+    either side.
 
     Parameters
     ----------
@@ -38,10 +39,16 @@ def stay_probability(
         compared with the true mean, for ever.
     sides : {2, 1}, default 2
         Whether leaving in either direction counts, or in one chosen direction.
-    method : {"bound", "simple"}, default "bound"
+    method : {"bound", "simple", "corrected", "exact"}, default "bound"
         With two sides, "bound" is :math:`P_L(a)` and "simple" is the slightly
         smaller :math:`\max(0, 4\Phi(a) - 3)`. With one side, both are
-        :math:`2\Phi(a) - 1`.
+        :math:`2\Phi(a) - 1`. "exact" is the true probability for independent normal
+        data. "corrected" is a quick approximation to it, and is not a bound.
+    df : float or array_like, optional
+        If given, `sigma` is an estimate with this many degrees of freedom, at least 1,
+        made from the first `k` values or from other data. The result is then the
+        probability of staying within ``delta / sigma`` times that random estimate.
+        Only for "bound" and "simple".
 
     Returns
     -------
@@ -65,9 +72,13 @@ def stay_probability(
     The bounds are Theorem 3.1 of Singham and Atkinson (2015), and Theorems 2.2 and
     2.3 and Corollary 2.4 of Singham and Atkinson (2018).
 
-    The relative error is under 1e-12 wherever the result is above 1e-300. The one
-    exception is the two-sided "simple" bound below 0.001: it is about to cross
-    zero, and what holds there is an absolute error under 1e-15.
+    For the two bounds, the relative error is under 1e-12 wherever the result is above
+    1e-300. The one exception is the two-sided "simple" bound below 0.001: it is about
+    to cross zero, and what holds there is an absolute error under 1e-15.
+
+    "exact" has an absolute error under 1e-10, and takes some milliseconds for each of
+    at most 100,000 values. It refuses one side with ``delta * m / sigma`` below 11 and
+    ``m - k`` above 1000.
 
     Examples
     --------
@@ -76,8 +87,14 @@ def stay_probability(
     0.909
     >>> cmb.stay_probability(0.2, [25, 100, 400], sides=1).round(4)
     array([0.6827, 0.9545, 0.9999])
+    >>> round(cmb.stay_probability(0.2, 100, method="exact"), 4)
+    0.9186
+    >>> round(cmb.stay_probability(0.2, 100, df=9), 4)
+    0.8473
     """
-    return law_of(method, sides).cdf(_checked_tolerance(delta, k, sigma, m))
+    delta, k = _arguments.positive("delta", delta), _arguments.count("k", k)
+    question = checked_question(sigma, m, sides, method, df, delta=delta, k=k)
+    return _arguments.scalar_or_array(question.stay(delta, k))
 
 
 def exit_probability(
@@ -88,16 +105,17 @@ def exit_probability(
     m: ArrayLike | None = None,
     sides: int = 2,
     method: str = "bound",
+    df: ArrayLike | None = None,
 ) -> float | FloatArray:
-    """Bound the probability that a running mean is off by over `delta` from `k` on.
+    """Give the probability that a running mean is off by over `delta` from `k` on.
 
-    This is ``1 - stay_probability(...)``, so for independent normal data the true
-    risk is at most this. It is computed directly, and keeps a relative error under
-    1e-12 down to 1e-300.
+    This is ``1 - stay_probability(...)``, so by default the true risk for independent
+    normal data is at most this. It is computed directly: for the two bounds it keeps
+    a relative error under 1e-12 down to 1e-300.
 
     Parameters
     ----------
-    delta, k, sigma, m, sides, method
+    delta, k, sigma, m, sides, method, df
         As in `stay_probability`.
 
     Returns
@@ -113,16 +131,6 @@ def exit_probability(
     >>> 1 - cmb.stay_probability(1, 100)
     0.0
     """
-    return law_of(method, sides).sf(_checked_tolerance(delta, k, sigma, m))
-
-
-def _checked_tolerance(
-    delta: ArrayLike, k: ArrayLike, sigma: ArrayLike, m: ArrayLike | None
-) -> FloatArray:
-    delta = _arguments.positive("delta", delta)
-    k = _arguments.count("k", k)
-    sigma = _arguments.positive("sigma", sigma)
-    m = horizon(m)
-    _arguments.same_shape(delta=delta, k=k, sigma=sigma, m=m)
-    require_before(k, m)
-    return standardized_tolerance(delta, k, sigma, m)
+    delta, k = _arguments.positive("delta", delta), _arguments.count("k", k)
+    question = checked_question(sigma, m, sides, method, df, delta=delta, k=k)
+    return _arguments.scalar_or_array(question.exit(delta, k))

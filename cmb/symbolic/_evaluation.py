@@ -77,7 +77,12 @@ def _gaussian_integral(term: sp.Expr, limits: sp.Tuple) -> sp.Expr | None:
         return None
     centre = sp.factor(exponent.diff(x).subs(x, 0) / precision)
     peak = sp.exp(sp.factor(exponent.subs(x, centre)))
-    low, high = (sp.erf((end - centre) * sp.sqrt(precision / 2)) for end in limits[1:])
+    low, high = (
+        sp.sign(end)
+        if end.is_infinite
+        else sp.erf((end - centre) * sp.sqrt(precision / 2))
+        for end in limits[1:]
+    )
     return factor * peak * sp.sqrt(sp.pi / (2 * precision)) * (high - low)
 
 

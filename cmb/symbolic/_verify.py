@@ -175,6 +175,8 @@ def _counterexample(
             continue
         # Rounding noise changes with the precision; a true difference does not.
         rough, fine = (value.evalf(digits, maxn=5 * digits) for digits in (30, 90))
+        if sp.nan in (rough, fine):
+            continue
         if fine.is_infinite or (fine != 0 and abs(rough / fine - 1) < 1e-20):
             at = ", ".join(f"{symbol} = {number}" for symbol, number in values.items())
             return f"{fine.evalf(3)!s} at {at}" if at else str(fine.evalf(3))

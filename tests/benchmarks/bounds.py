@@ -1,3 +1,5 @@
+import itertools
+import timeit
 from functools import partial
 
 import numpy as np
@@ -21,3 +23,20 @@ def ratios():
             f"either probability, a million $a$ from {low} to {high}, slowest method"
         )
         yield measured, "`scipy.special.ndtr`", worst, "≤ 8"
+
+    def seconds(a, k, left, sides):
+        delta = a * np.sqrt(1 / k - 1 / (k + left))
+        call = partial(
+            cmb.stay_probability, delta, k, m=k + left, sides=sides, method="exact"
+        )
+        return min(timeit.repeat(call, number=1, repeat=3))
+
+    sizes = [1, 3, 10, 23, 30, 120, 1000, 10**6, 10**12]
+    cases = itertools.product([1, 1.5, 3], sizes, [*sizes, np.inf], [1, 2])
+    worst = max(itertools.starmap(seconds, cases))
+    yield (
+        "the slowest exact probability with $a \\ge 1$, $k$ up to $10^{12}$",
+        "50 ms",
+        worst / 0.05,
+        "≤ 1",
+    )

@@ -13,6 +13,7 @@ BAD_VALUES = {
     "delta": [0, -1, np.inf],
     "k": [0, -3, 2.5, np.inf, 10**15 + 1, 10**400],
     "sigma": [0, -1, np.inf],
+    "df": [0, 0.5, -np.inf],
     "m": [1, -np.inf, 100.5],
     "probability": [95, 0, 1, -0.1],
 }

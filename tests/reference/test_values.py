@@ -3,6 +3,7 @@ import dataclasses
 import json
 import re
 from decimal import Decimal
+from functools import partial
 
 import mpmath as mp
 import numpy as np
@@ -12,6 +13,7 @@ from scipy.linalg import toeplitz
 
 import cmb
 from cmb import reference
+from cmb.bounds._corrected import RHO
 from cmb.reference._catalogue import CATALOGUE, FAMILIES
 from cmb.reference._compute import compute
 from cmb.reference._generate import to_toml
@@ -77,6 +79,19 @@ for estimator in ("batches", "area", "cosine1", "cosine2", "cosine3"):
         FLOAT64[f"ar1-{quantity}-{estimator}-n{{}}"] = (
             lambda n, e=estimator, q=quantity: ar1_interval(e, n)[q]
         )
+
+for df in (4, 9, 29):
+    FLOAT64[f"student-two-sided-df{df}-quantile-p{{}}"] = partial(
+        cmb.tolerance, 1, df=df
+    )
+for family in FAMILIES:
+    if found := re.fullmatch(
+        r"exact-(one|two)-sided-k(\d+)(?:-m(\d+))?-delta{}", family.id
+    ):
+        sides, k, m = found.groups()
+        options = {"k": int(k), "m": m and int(m), "sides": 1 + (sides == "two")}
+        FLOAT64[family.id] = partial(cmb.stay_probability, method="exact", **options)
+FLOAT64["siegmund-constant"] = lambda _: RHO
 
 
 def test_the_file_holds_the_catalogue_and_nothing_else():

@@ -24,6 +24,11 @@ TRUE = [
     (sqrt(1 - k / m) * sqrt(m), sqrt(m - k), {"given": k < m}),
     (Sum(x**i, (i, 1, m)), x * (1 - x**m) / (1 - x), {"given": x < 1}),
     (Integral(sp.sin(i * x) * sp.sin(j * x), (x, 0, sp.pi)), 0, {"given": i < j}),
+    (
+        Integral(exp(sp.I * a * x) * normal_density(x, v), (x, -oo, oo)),
+        exp(-v * a**2 / 2),
+        {},
+    ),
     (crossing, Phi(-b / sqrt(v)), {}),
     (crossing, 1 - Phi(a), {"where": {a: b / sqrt(v)}}),
     (sp.Derivative(Phi(x), x), normal_density(x, 1), {}),

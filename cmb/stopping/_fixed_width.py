@@ -1,32 +1,30 @@
-"""When to stop sampling."""
+"""Sample until an interval is narrow enough: Lenin (2007), made safe."""
 
 import math
 import reprlib
 import warnings
-from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import special
 
 from cmb import _arguments
 from cmb.intervals import Interval, Moments
 from cmb.intervals._interval import student, tail_of
 from cmb.intervals._proportion import CLOPPER_PEARSON, two_valued
-
-__all__ = ["Stopped", "TargetNotMetWarning", "fixed_width"]
-
-_LARGEST_DRAW = 2**20
-
-
-class TargetNotMetWarning(RuntimeWarning):
-    """A rule reached its maximum before its target."""
+from cmb.stopping._drawing import (
+    LARGEST_DRAW,
+    Draw,
+    TargetNotMetWarning,
+    keeping,
+    require_callable,
+    take,
+)
 
 
 @dataclass(frozen=True)
 class Stopped:
-    """Where a stopping rule stopped.
+    """The result of `fixed_width`.
 
     Attributes
     ----------
@@ -52,7 +50,7 @@ class Stopped:
 
 
 def fixed_width(
-    draw: Callable[[int], ArrayLike],
+    draw: Draw,
     half_width: float,
     *,
     confidence_level: float = 0.95,
@@ -82,8 +80,7 @@ def fixed_width(
         "normal" and "bernoulli" are the rules of Lenin (2007) as printed; both stop
         at zero width if a rare event has not been seen.
     resume : Moments, optional
-        Values drawn earlier. It is updated in place, so if you pass an empty one, it
-        keeps the work done should `draw` fail.
+        Values drawn earlier. It is updated in place.
 
     Returns
     -------
@@ -101,7 +98,7 @@ def fixed_width(
     while the data are constant does it look less often, after each further tenth.
 
     Any exception from `draw`, or about what it returned, carries the work so far as
-    its attribute ``moments``.
+    its attribute ``resume``.
 
     Examples
     --------
@@ -110,8 +107,7 @@ def fixed_width(
     >>> print(cmb.stopping.fixed_width(lambda n: rng.normal(50, 10, n), 0.5))
     49.67 ± 0.50 (95% confidence, Student's t, n = 1,576)
     """
-    if not callable(draw):
-        raise TypeError(f"draw must be a function of n; got {reprlib.repr(draw)}")
+    require_callable(draw)
     if not isinstance(resume, Moments | None):
         raise TypeError(f"resume must be a Moments; got {reprlib.repr(resume)}")
     target = _arguments.number("half_width", half_width, 0)
@@ -123,10 +119,14 @@ def fixed_width(
     moments = Moments() if resume is None else resume
     goal, boolean = minimum, False
     while True:
-        while moments.n < goal:
-            boolean = _draw_into(
-                moments, draw, min(goal - moments.n, _LARGEST_DRAW), rule
-            )
+        with keeping(lambda: moments):
+            while (size := min(goal - moments.n, LARGEST_DRAW)) > 0:
+                drawn = draw(size)
+                if rule == "bernoulli":
+                    values = _arguments.series(name := f"draw({size})", drawn)
+                    _arguments.require(name, values, np.isin(values, (0, 1)), "0 or 1")
+                take(moments, drawn, size)
+                boolean = np.asarray(drawn).dtype == bool
         n, constant = moments.n, moments._extent.constant
         interval = _look(moments, rule, boolean, confidence_level, z)
         reach = max(interval.high - interval.mean, interval.mean - interval.low)
@@ -146,28 +146,6 @@ def fixed_width(
         message = f"the interval is not within {target:g} after {n:,} values: {cause}"
         warnings.warn(message, TargetNotMetWarning, stacklevel=2)
     return Stopped(moments.mean, n, interval, met, moments)
-
-
-def _draw_into(
-    moments: Moments, draw: Callable[[int], ArrayLike], n: int, rule: str
-) -> bool:
-    """Add n values, and say whether they were booleans."""
-    name = f"draw({n})"
-    try:
-        values = _arguments.series(name, drawn := draw(n))
-        if values.size != n:
-            raise ValueError(f"{name} must return {n} values; got {values.size}")
-        if rule == "bernoulli":
-            _arguments.require(name, values, (values == 0) | (values == 1), "0 or 1")
-        moments._take(**{name: values})
-    except BaseException as error:
-        error.moments = moments  # type: ignore[attr-defined]
-        error.add_note(
-            f"The {moments.n:,} values drawn so far are kept in this exception's "
-            "attribute `moments`. Pass it as resume= to go on."
-        )
-        raise
-    return bool(np.asarray(drawn).dtype == bool)
 
 
 def _look(

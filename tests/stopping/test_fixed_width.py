@@ -107,8 +107,8 @@ def test_a_failing_draw_loses_nothing(fault):
     tape = Tape(y)
     with pytest.raises((ZeroDivisionError, ValueError)) as caught:
         fixed_width(lambda n: tape(n) if tape.calls < 2 else fault(n), 0.05)
-    assert caught.value.moments.n == tape.used > 100
-    saved = Moments.from_json(caught.value.moments.to_json())
+    assert caught.value.resume.n == tape.used > 100
+    saved = Moments.from_json(caught.value.resume.to_json())
     assert fixed_width(tape, 0.05, resume=saved) == fixed_width(Tape(y), 0.05)
 
 

@@ -1,0 +1,17 @@
+"""Which values are published, under which identifiers, and by which two methods.
+
+An identifier, once published, keeps its meaning for good. Add to these files; never
+reword a definition into a different quantity or remove an argument.
+"""
+
+from cmb.reference._catalogue import _bounds, _intervals, _walks
+from cmb.reference._catalogue._family import Family
+
+__all__ = ["CATALOGUE", "FAMILIES", "Family"]
+
+FAMILIES = (*_bounds.FAMILIES, *_intervals.FAMILIES, *_walks.FAMILIES)
+CATALOGUE = {
+    family.id.format(argument): (family, argument)
+    for family in FAMILIES
+    for argument in family.arguments.split()
+}

@@ -1,0 +1,170 @@
+"""Choose the sample size once, from a pilot, and keep a promise for ever after."""
+
+import copy
+import functools
+import math
+import reprlib
+import warnings
+from dataclasses import dataclass, field, replace
+
+from cmb import _arguments
+from cmb.bounds import tolerance
+from cmb.intervals import Moments, area
+from cmb.intervals._weights import MOST_WEIGHTS
+from cmb.stopping._drawing import (
+    LARGEST_DRAW,
+    Draw,
+    TargetNotMetWarning,
+    keeping,
+    require_callable,
+    take,
+)
+
+
+@dataclass(frozen=True)
+class TwoStage:
+    """The result of `two_stage`.
+
+    Attributes
+    ----------
+    mean : float
+    n : int
+        The number of values drawn, all of which are in `mean`.
+    met : bool
+        Whether `n` is what the promise needs.
+    required : int or None
+        That number, or None if the pilot was constant.
+    delta, probability : float
+        The promise.
+    sigma2, df : float, int
+        The pilot's estimate of the variance parameter, and its degrees of freedom.
+    moments : Moments
+        The state of the running mean.
+    """
+
+    mean: float
+    n: int
+    met: bool
+    required: int | None
+    delta: float
+    probability: float
+    sigma2: float
+    df: int
+    moments: Moments = field(repr=False, compare=False)
+
+    def __str__(self) -> str:
+        promise = (
+            f"within {self.delta:g} from here on, with probability {self.probability:g}"
+        )
+        verdict = promise if self.met else f"the target was not met: {_shortfall(self)}"
+        return f"{self.mean:.6g} after {self.n:,} values; {verdict}"
+
+
+def _shortfall(result: TwoStage) -> str:
+    if result.required is None:
+        return "the pilot was constant, so it says nothing of sigma; use a longer one"
+    return f"it needs {result.required:,} values"
+
+
+@functools.lru_cache
+def _critical(probability: float, sides: int, df: int) -> float:
+    return float(tolerance(1, probability, sides=sides, df=df))
+
+
+def two_stage(
+    draw: Draw,
+    delta: float,
+    probability: float = 0.95,
+    *,
+    pilot: int = 30,
+    sides: int = 2,
+    areas: int | None = None,
+    maximum: int = 10_000_000,
+    resume: TwoStage | None = None,
+) -> TwoStage:
+    """Draw until the running mean will stay within `delta` of the truth ever after.
+
+    A pilot gives an estimate S of sigma. The rule then goes on to
+    ``max(pilot, ceil((c * S / delta) ** 2))`` values in all, where c is
+    ``cmb.tolerance(1, probability, df=...)``. For independent normal data the promise
+    is a theorem, for any pilot. For other data it holds only in the limit of a long
+    pilot and a small `delta`; a short pilot of skewed data breaks it.
+
+    Parameters
+    ----------
+    draw : callable
+        ``draw(n)`` returns the next n values of one run.
+    delta : float
+        The tolerance, in the units of the data.
+    probability : float, default 0.95
+    pilot : int, default 30
+        The number of values from which sigma is estimated. At least 2.
+    sides : {2, 1}, default 2
+    areas : int, optional
+        For correlated output: estimate sigma from this many cosine areas of the pilot,
+        as `cmb.intervals.area` does. The pilot must then be many times longer than
+        the memory of the process for each area. By default the values are taken to be
+        independent.
+    maximum : int, default 10,000,000
+        The greatest number of values to draw.
+    resume : TwoStage, optional
+        An earlier result, whose pilot and values are used in place of a new pilot.
+
+    Returns
+    -------
+    TwoStage
+
+    Warns
+    -----
+    TargetNotMetWarning
+        If `maximum` comes first, or the pilot is constant.
+
+    Notes
+    -----
+    Any exception from `draw`, or about what it returned, carries the work so far as
+    its attribute ``resume``. That is None if the pilot itself failed.
+
+    Examples
+    --------
+    >>> import numpy as np, cmb
+    >>> rng = np.random.default_rng(1)
+    >>> print(cmb.stopping.two_stage(lambda n: rng.normal(50, 10, n), 0.5))
+    49.6631 after 1,584 values; within 0.5 from here on, with probability 0.95
+    """
+    require_callable(draw)
+    if not isinstance(resume, TwoStage | None):
+        raise TypeError(
+            f"resume must be a result of two_stage; got {reprlib.repr(resume)}"
+        )
+    delta = _arguments.number("delta", delta, 0)
+    probability = _arguments.level("probability", probability)
+    _arguments.one_of("sides", sides, (1, 2))
+    if areas is not None:
+        areas = _arguments.whole("areas", areas, most=MOST_WEIGHTS)
+    pilot = _arguments.whole("pilot", pilot, least=2 * areas + 1 if areas else 2)
+    maximum = _arguments.whole("maximum", maximum, least=2 if resume else pilot)
+
+    if resume:
+        moments, sigma2, df = copy.copy(resume.moments), resume.sigma2, resume.df
+    else:
+        with keeping(lambda: None):
+            take(moments := Moments(), values := draw(pilot), pilot)
+        sigma2, df = moments.variance, areas or pilot - 1
+        if areas and sigma2:
+            sigma2 = area(values, areas).sigma2
+    root = min(_critical(probability, sides, df) * math.sqrt(sigma2) / delta, 1e150)
+    required = max(moments.n, math.ceil(root**2)) if sigma2 else None
+    start = TwoStage(0, 0, False, required, delta, probability, sigma2, df, moments)
+
+    def so_far() -> TwoStage:
+        return replace(start, mean=moments.mean, n=moments.n, met=moments.n == required)
+
+    with keeping(so_far):
+        while (size := min(min(required or 0, maximum) - moments.n, LARGEST_DRAW)) > 0:
+            take(moments, draw(size), size)
+    if not (result := so_far()).met:
+        message = (
+            f"the target was not met after {result.n:,} values: {_shortfall(result)}"
+        )
+        warnings.warn(message, TargetNotMetWarning, stacklevel=2)
+    return result
