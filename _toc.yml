@@ -21,6 +21,11 @@ parts:
       - file: book/intervals/correlated
       - file: book/intervals/weights
       - file: book/intervals/excursions
+  - caption: Past the papers
+    numbered: 1
+    chapters:
+      - file: book/beyond/exact
+      - file: book/beyond/unknown-sigma
   - caption: Reference
     chapters:
       - file: book/reference/values
