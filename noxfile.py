@@ -103,7 +103,8 @@ def lab(session: nox.Session) -> None:
         '{"@jupyterlab/docmanager-extension:plugin":'
         ' {"defaultViewers": {"markdown": "Jupytext Notebook"}}}'
     )
-    session.run("jupyter", "lab", "book/start/question.md", *session.posargs)
+    start = "--LabApp.default_url=/lab/tree/start/question.md"
+    session.run("jupyter", "lab", "--ServerApp.root_dir=book", start, *session.posargs)
 
 
 @nox.session
