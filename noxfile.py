@@ -128,6 +128,16 @@ def bench(session: nox.Session) -> None:
     session.run("python", "tests/benchmarks/run.py", *session.posargs)
 
 
+@nox.session(python="3.12")  # the oldest that ArviZ supports
+def peers(session: nox.Session) -> None:
+    """Measure the coverage of other packages' intervals, for the book's comparison."""
+    tools = ["arviz", "emcee", "kim-convergence", "pyblock", "pymbar"]
+    session.install("--editable", ".", *tools)
+    session.run(
+        "python", "tests/benchmarks/peers.py", env={"OPENBLAS_NUM_THREADS": "1"}
+    )
+
+
 @nox.session
 def pins(session: nox.Session) -> None:
     """Rewrite the pinned versions. Add ``-- --upgrade`` to move them forward."""

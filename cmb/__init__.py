@@ -11,18 +11,28 @@ probability 0.95, if one observation has standard deviation 2?
 """
 
 import importlib
-from types import ModuleType
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from cmb import laws
 from cmb.bounds import exit_probability, sample_size, stay_probability, tolerance
 
 if TYPE_CHECKING:
-    from cmb import experiments, intervals, processes, reference, stopping, symbolic
+    from cmb import (
+        analysis,
+        experiments,
+        intervals,
+        processes,
+        reference,
+        stopping,
+        symbolic,
+    )
+    from cmb.analysis import analyze
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "analysis",
+    "analyze",
     "exit_probability",
     "experiments",
     "intervals",
@@ -37,8 +47,10 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> ModuleType:
+def __getattr__(name: str) -> Any:
     # Sub-packages load on first use, which keeps SymPy and the like out of start-up.
+    if name == "analyze":
+        return importlib.import_module("cmb.analysis").analyze
     if name in __all__:
         return importlib.import_module(f"cmb.{name}")
     raise AttributeError(f"module 'cmb' has no attribute {name!r}")

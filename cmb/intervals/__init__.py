@@ -6,6 +6,7 @@ function, from data that arrive in pieces, and can be saved and resumed.
 
 from cmb.intervals._accumulator import Accumulator
 from cmb.intervals._area import area, weighted_areas
+from cmb.intervals._auto import auto
 from cmb.intervals._autocorrelation import autocorrelation
 from cmb.intervals._batch_means import Batches, batch_means
 from cmb.intervals._excursion import Excursions, excursion
@@ -29,6 +30,7 @@ __all__ = [
     "PairedBatches",
     "WeightCheck",
     "area",
+    "auto",
     "autocorrelation",
     "batch_means",
     "check_weights",

@@ -58,7 +58,7 @@ class Interval:
 
     def __str__(self) -> str:
         mean, low, high, half_width = (
-            _rounded(x, self.half_width)
+            rounded(x, self.half_width)
             for x in (self.mean, self.low, self.high, self.half_width)
         )
         symmetric = self.high == self.mean + self.half_width
@@ -73,7 +73,7 @@ class Interval:
         printer.text(str(self))
 
 
-def _rounded(x: float, half_width: float) -> str:
+def rounded(x: float, half_width: float) -> str:
     """Write x down to the second digit of the half-width."""
     if half_width == 0:
         return f"{x:.15g}"
@@ -84,7 +84,7 @@ def _rounded(x: float, half_width: float) -> str:
     return f"{x:.{min(digits, 16)}e}" if x and digits >= 0 else "0"
 
 
-def student(df: int) -> Critical:
+def student(df: float) -> Critical:
     """Give the upper critical points of Student's law."""
     return lambda tail: -special.stdtrit(df, tail)
 

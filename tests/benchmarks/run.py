@@ -2,6 +2,7 @@
 
 import sys
 
+import analysis
 import bounds
 import engine
 import intervals
@@ -10,6 +11,7 @@ GROUPS = {
     "bounds": bounds.ratios,
     "engine": engine.ratios,
     "intervals": intervals.ratios,
+    "analysis": analysis.ratios,
 }
 
 if __name__ == "__main__":

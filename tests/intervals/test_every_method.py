@@ -20,6 +20,7 @@ def first(method, **options):
 METHODS = {
     "iid": first(intervals.iid),
     "batch_means": first(intervals.batch_means),
+    "auto": first(intervals.auto),
     "area": first(intervals.area),
     "polynomial areas": first(intervals.area, d=2, weights="polynomial", batches=3),
     "unbiased areas": first(intervals.area, d=4, weights="unbiased"),
@@ -75,10 +76,8 @@ def test_the_interval_moves_with_the_data(method, process, shift, scale):
     assert (moved.mean - shift) / scale == pytest.approx(
         plain.mean, abs=1e-10 + shift * 2e-16
     )
-    assert (moved.low, moved.high) == (
-        moved.mean - moved.half_width,
-        moved.mean + moved.half_width,
-    )
+    ends = (np.array([moved.low, moved.high]) - shift) / scale
+    assert ends == pytest.approx([plain.low, plain.high], abs=1e-9 + shift * 4e-16)
 
 
 def with_value(value):

@@ -1,0 +1,153 @@
+"""A table that has been read, and the series in it."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cmb._arguments import FloatArray
+from cmb.analysis._layout import GROUPED, is_number, plain_minus
+
+Rows = NDArray[np.intp] | slice
+
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})?|0")
+_COUNTER = re.compile(
+    r"\W*(time|t|step|tick|iter|iteration|index|row|run|date)s?\b.*", re.I
+)
+_BOOLEANS = {"true": "1", "false": "0"}
+
+
+def _key(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+@dataclass
+class Table:
+    """Named columns, of numbers or of text that is converted when it is asked for."""
+
+    names: list[str]
+    columns: list[NDArray[Any]]
+    lines: list[int] | None = None
+    decimal: str | None = None  # "." or ","; "either" excludes only thousands marks
+    notes: list[str] = field(default_factory=list)
+    locate: Callable[[int], str] | None = None
+
+    def place(self, row: int) -> str:
+        """Say where a row is in the file."""
+        if self.locate:
+            return self.locate(row)
+        return f"line {self.lines[row]}" if self.lines else f"row {row + 1}"
+
+    def find(self, name: str) -> int:
+        """Find a column by its name in any letter case, or by its number from 1."""
+        for same in (str.__eq__, lambda a, b: _key(a) == _key(b)):
+            found = [i for i, other in enumerate(self.names) if same(name, other)]
+            if len(found) > 1:
+                numbers = " or ".join(str(i + 1) for i in found)
+                raise ValueError(
+                    f"several columns are named {name!r}; give a number, {numbers}"
+                )
+            if found:
+                return found[0]
+        if name.isdecimal() and 1 <= int(name) <= len(self.names):
+            return int(name) - 1
+        raise ValueError(
+            f"it has no column {name!r}; it has {', '.join(self.names[:40])}"
+        )
+
+    def is_numeric(self, column: int) -> bool:
+        """Say whether at least half of a column's filled cells are numbers."""
+        cells = self.columns[column]
+        if cells.dtype != object:
+            return cells.dtype.kind in "biuf"
+        filled = [cell for cell in cells[:: 1 + cells.size // 5000] if cell]
+        return 0 < len(filled) <= 2 * sum(map(is_number, filled))
+
+    def numbers(self, column: int, rows: Rows = slice(None)) -> FloatArray:
+        """Give a column's values, or name the first cell that is no finite number."""
+        cells = self.columns[column][rows]
+        if cells.dtype.kind in "biuf":
+            values = cells.astype(np.float64, copy=False)
+        else:
+            mark = self._decimal_mark(column)
+            values = np.array([_value(str(cell).strip(), mark) for cell in cells])
+        if not (finite := np.isfinite(values)).all():
+            bad = int(np.argmin(finite))
+            cell = str(cells[bad])[:40]
+            cause = f"is not a finite number: {cell!r}" if cell else "is empty"
+            if is_number(cell) and np.isnan(values[bad]):
+                cause = f"has the other decimal mark: {cell!r}"
+            row = int(np.arange(self.columns[column].size)[rows][bad])
+            raise ValueError(
+                f"{self.place(row)}: the cell of {self.names[column]} {cause}"
+            )
+        return values
+
+    def _decimal_mark(self, column: int) -> str:
+        if self.decimal in (".", ","):
+            return self.decimal
+        cells = [_ungrouped(c) for c in map(str, self.columns[column]) if is_number(c)]
+        commas = [cell for cell in cells if "," in cell]
+        if len(commas) <= sum("." in cell for cell in cells):
+            return "."
+        if self.decimal is None and all(map(_THOUSANDS.fullmatch, cells)):
+            row = next(i for i, c in enumerate(self.columns[column]) if "," in c)
+            raise ValueError(
+                f"{self.place(row)}: the comma in {commas[0]} may mark decimals or "
+                "thousands; "
+                "pass --decimal , or save the file without thousands marks"
+            )
+        return ","
+
+    def groups(self, column: int | None) -> dict[str, Rows]:
+        """Give the rows of each value of a column, with numbers in order."""
+        if column is None:
+            return {"": slice(None)}
+        numeric = self.is_numeric(column)
+        labels = (
+            self.numbers(column)
+            if numeric
+            else np.char.strip(self.columns[column].astype(str))
+        )
+        if not numeric and (empty := labels == "").any():
+            raise ValueError(
+                f"{self.place(int(np.argmax(empty)))}: the cell of "
+                f"{self.names[column]} is empty"
+            )
+        order = np.argsort(labels, kind="stable")
+        values, starts = np.unique(labels[order], return_index=True)
+        return {
+            repr(float(value)).removesuffix(".0") if numeric else str(value): rows
+            for value, rows in zip(values, np.split(order, starts[1:]), strict=True)
+        }
+
+    def is_counter(self, column: int, values: FloatArray) -> bool:
+        """Say whether values count steps: evenly, or in order and named like time."""
+        first = np.diff(values[:1000])
+        if _COUNTER.fullmatch(self.names[column].replace("_", " ")):
+            # Run numbers arrive out of order when runs are made in parallel.
+            return bool((values[1:] >= values[:-1]).all()) or np.array_equal(
+                np.sort(values), values.min() + np.arange(values.size)
+            )
+        even = (
+            first.size > 1 and first[0] != 0 and np.allclose(first, first[0], 1e-6, 0)
+        )
+        return bool(even and np.allclose(np.diff(values), first[0], 1e-6, 0))
+
+
+def _ungrouped(cell: str, marks: str = ".,") -> str:
+    for mark in marks:
+        if GROUPED[mark].fullmatch(cell):
+            return re.sub(rf"[^-\d{mark}]", "", cell)
+    return cell
+
+
+def _value(cell: str, mark: str) -> float:
+    cell = _ungrouped(_BOOLEANS.get(cell.lower(), plain_minus(cell)), mark)
+    if not is_number(cell) or ("," if mark == "." else ".") in cell:
+        return np.nan
+    return float(cell.lower().replace(",", ".").replace("d", "e"))

@@ -1,0 +1,203 @@
+"""Read delimited text: line by line, or through pandas if it is large and clean."""
+
+import codecs
+import functools
+import io
+import itertools
+import re
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+
+import numpy as np
+
+from cmb.analysis import _layout
+from cmb.analysis._layout import SPACE, Row
+from cmb.analysis._table import Table
+
+HEAD = 2**22  # bytes in which the layout must show
+_LONGEST_LINE = 2**20
+_SAMPLE = 2000  # lines from which the layout is found
+_QUICK_FROM = 2**18  # bytes; below this, loading pandas takes longer than it saves
+
+
+def _encoding_of(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    start = data[:4096]
+    if b"\0" in start:
+        even, odd = start[::2].count(0), start[1::2].count(0)
+        if min(even, odd) > max(even, odd) / 10 or max(even, odd) < len(start) / 4:
+            raise ValueError(
+                "it is not text, .xlsx or .npy; save it as CSV, uncompressed"
+            )
+        return "utf-16-le" if odd > even else "utf-16-be"
+    try:
+        if not data.isascii():  # the end may be cut in the middle of a character
+            codecs.getincrementaldecoder("utf-8")().decode(data)
+    except UnicodeDecodeError:
+        return "cp1252"  # digits are the same in every legacy code page
+    return "utf-8-sig"
+
+
+def _lines(data: bytes, encoding: str, skip: int) -> Iterator[tuple[int, str]]:
+    """Yield numbered lines, joining those that a quoted cell spans."""
+    text = io.TextIOWrapper(io.BytesIO(data), encoding, errors="replace")
+    lines = enumerate(iter(lambda: text.readline(_LONGEST_LINE), ""), 1)
+    for number, line in itertools.islice(lines, skip, None):
+        while (
+            not _layout.is_comment(line)
+            and re.search(r'(^|[,;\t|])"[^"]*$', line)
+            and line.count('"') % 2
+        ):
+            more = next(lines, (0, ""))[1]
+            if not more or len(line) >= _LONGEST_LINE:
+                raise ValueError(
+                    f"line {number} opens a quotation that is never closed"
+                )
+            line = line.rstrip("\n") + " " + more
+        if len(line) >= _LONGEST_LINE:
+            raise ValueError(
+                f"line {number} is over 1 MiB; put one value or row on each line"
+            )
+        yield number, line.rstrip("\n\x1a")
+
+
+def _rows(lines: Iterable[tuple[int, str]], separator: str) -> list[Row]:
+    kept = (row for row in lines if not _layout.is_comment(row[1]))
+    return [(n, cells) for n, line in kept if (cells := _layout.split(line, separator))]
+
+
+def from_text(
+    start: bytes,
+    everything: Callable[[], bytes],
+    path: Path | None,
+    separator: str | None,
+    decimal: str | None,
+    skip: int,
+) -> Table:
+    """Find the layout from the `start` of a file, and then read all of it."""
+    encoding = _encoding_of(start)
+    head, lines = [], []
+    for number, line in _lines(start, encoding, skip):
+        head.append((number, line))
+        if line.strip(',;\t| "') and not _layout.is_comment(line):
+            lines.append(line)
+        if len(lines) == _SAMPLE:
+            break
+    else:
+        if len(start) == HEAD and len(lines) > 1:  # the last line is cut short
+            del head[-1], lines[-1]
+    if not lines:
+        raise ValueError("it holds no data")
+    if separator is None and decimal == ",":
+        separator = next((s for s in "\t;|" if s in lines[-1]), SPACE)
+    separator = separator or _layout.find_separator(lines)
+    if separator == ";" and decimal is None:
+        decimal = "either"  # by convention a comma there is no thousands mark
+    sample = _rows(head, separator)
+    first = next((n for n, cells in sample if any(map(_layout.is_number, cells))), 0)
+    comments = [line for n, line in head if n < first and _layout.is_comment(line)]
+
+    def carefully() -> Table:
+        data = everything()
+        rows = _rows(_lines(data, _encoding_of(data), skip), separator)
+        return from_rows(rows, comments, decimal)
+
+    if len(start) < _QUICK_FROM:
+        return carefully()
+    table = from_rows(sample, comments, decimal)
+    titles = table.lines[0] - 1 if table.lines else 0
+    quickly = functools.partial(_quickly, encoding, separator, table, carefully)
+    # Pandas is quickest on a path. It counts lines as we do, unless titles hold quotes.
+    quoted = any(line.count('"') % 2 for line in _first_lines(start, encoding, titles))
+    if path and not quoted and (found := quickly(path.absolute(), titles)):
+        return found
+    if encoding in ("utf-8-sig", "cp1252"):
+        # Whole comment lines go here, since pandas would also cut a line at #N/A.
+        body = re.sub(
+            rb"\A(?:[^\r\n]*(?:\r\n|\r|\n)){%d}" % titles, b"", everything(), count=1
+        )
+        body = re.sub(rb"\n#(?!N/A|[A-Z/0]+[!?])[^\n]*", b"", body)
+        if found := quickly(io.BytesIO(body), 0):
+            return found
+    return carefully()
+
+
+def _first_lines(data: bytes, encoding: str, count: int) -> Iterator[str]:
+    return itertools.islice(
+        io.TextIOWrapper(io.BytesIO(data), encoding, "replace"), count
+    )
+
+
+def from_rows(rows: list[Row], comments: list[str], decimal: str | None) -> Table:
+    """Make a table of rows that are already split into cells."""
+    layout = _layout.find_layout(rows[:_SAMPLE], comments)
+    body, width = rows[layout.start :], len(layout.names)
+    for number, cells in body:
+        if len(cells) > width:
+            raise ValueError(
+                f"line {number} has {len(cells)} cells, but the table has {width} "
+                "columns; mend it, or put # before it"
+            )
+    columns = [
+        np.array([c[i] if i < len(c) else "" for _, c in body], dtype=object)
+        for i in range(width)
+    ]
+    table = Table(layout.names, columns, [number for number, _ in body], decimal)
+    if layout.start > layout.has_header:
+        table.notes.append(
+            f"the data start on line {body[0][0]}; the lines above are taken as titles"
+        )
+    return table
+
+
+def _quickly(
+    encoding: str,
+    separator: str,
+    sample: Table,
+    carefully: Callable[[], Table],
+    source: Path | io.BytesIO,
+    titles: int,
+) -> Table | None:
+    """Let pandas read a large, clean file. On any doubt, give None."""
+    import pandas as pd
+
+    width = len(sample.names)
+    numeric = [i for i in range(width) if sample.is_numeric(i)]
+    comma = any("," in cell for i in numeric for cell in sample.columns[i])
+    try:
+        for i in numeric:  # whatever is ambiguous in the sample needs the careful way
+            if any(sample.columns[i]):
+                sample.numbers(i, np.flatnonzero(sample.columns[i] != ""))
+        with warnings.catch_warnings(action="error"):
+            frame = pd.read_csv(
+                source,
+                compression=None,
+                sep=r"\s+" if separator == SPACE else separator,
+                header=None,
+                skiprows=titles,
+                decimal="," if comma else ".",
+                encoding=encoding,
+                na_filter=False,
+                skipinitialspace=True,
+                dtype={i: float if i in numeric else object for i in range(width)},
+            )
+    except (ValueError, Warning):
+        return None
+    columns = [frame[i].to_numpy() for i in frame]
+    if len(columns) < width or any((column != "").any() for column in columns[width:]):
+        return None
+    labels = frame[0].unique() if 0 not in numeric else []
+    if any(map(_layout.is_comment, labels)):
+        return None
+    if not all(np.isfinite(columns[i]).all() for i in numeric):
+        return None
+    return Table(
+        sample.names,
+        columns[:width],
+        notes=sample.notes,
+        locate=lambda row: carefully().place(row),
+    )
