@@ -1,0 +1,6 @@
+"""``python -m cmb``."""
+
+from cmb.cli import main
+
+if __name__ == "__main__":
+    raise SystemExit(main())
