@@ -26,10 +26,12 @@ parts:
     chapters:
       - file: book/beyond/exact
       - file: book/beyond/unknown-sigma
+      - file: book/beyond/own-output
   - caption: Reference
     chapters:
       - file: book/reference/values
       - file: book/reference/claims
       - file: book/reference/api
+      - file: book/reference/commands
       - file: book/reference/accuracy
       - file: book/reference/bibliography
