@@ -176,6 +176,8 @@ def test_a_bad_cell_is_named_by_its_line(run, n, row, cell, cause):
     ("content", "options", "message"),
     [
         ("", [], "no data"),
+        ('y\n1\n""\n2\n3\n', [], "line 3: the cell of y is empty"),
+        ('y\n""\n1\n2\n3\n', [], "line 2: the cell of y is empty"),
         ("1.5,2.5,7\n", [], "each series must be a column"),
         ("just\nwords\n", [], "no table of numbers"),
         ("y\nNA\n1\n2\n3\n", [], "line 2: the cell of y"),

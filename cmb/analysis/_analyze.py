@@ -61,7 +61,7 @@ class Analysis:
     def _repr_html_(self) -> str:
         cell = 'style="text-align: left; white-space: normal"'
         rows = (
-            f"<tr><th {cell}>{label}</th><td {cell}>{html.escape(text)}</td></tr>"
+            f"<tr><th nowrap>{label}</th><td {cell}>{html.escape(text)}</td></tr>"
             for label, text in self._rows().items()
         )
         return f"<table>{''.join(rows)}</table>"
@@ -129,7 +129,7 @@ def analyze(
     >>> y = cmb.processes.AR1(0.9, start=10).sample(2000, rng=1)
     >>> result = cmb.analyze(y, tolerance=0.1)
     >>> result.status, result.warmup, result.required
-    ('ok', 37, 19971)
+    ('ok', 31, 19999)
     """
     values, extent = checked("y", y)
     require_length(values.size, 2 if times is None else 3, "an analysis")

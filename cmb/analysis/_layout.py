@@ -114,7 +114,9 @@ def find_layout(rows: list[Row], comments: list[str]) -> Layout:
 
     def could_be_data(cells: list[str]) -> bool:
         found = (cells[i] for i in numeric if i < len(cells))
-        return any(is_number(cell) or _MISSING.fullmatch(cell) for cell in found)
+        return cells == [""] or any(
+            is_number(c) or _MISSING.fullmatch(c) for c in found
+        )
 
     start = next(
         (

@@ -19,7 +19,9 @@ def draw(
     if figure is None:
         figure = plt.figure(figsize=(7.2, 4.4), layout="constrained")
     axes = figure.subplot_mosaic([["series", "series"], ["mean", "lags"]])
-    figure.suptitle(f"{title}: {status}" if title else status, parse_math=False)
+    figure.suptitle(
+        f"{title}: {status}" if title else f"status: {status}", parse_math=False
+    )
     _series(axes["series"], y, cut)
     _running_mean(axes["mean"], y[cut:], cut, interval)
     _lags(axes["lags"], y[cut:][:_LONGEST_FOR_LAGS], interval)

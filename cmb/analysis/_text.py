@@ -67,7 +67,12 @@ def _lines(data: bytes, encoding: str, skip: int) -> Iterator[tuple[int, str]]:
 
 def _rows(lines: Iterable[tuple[int, str]], separator: str) -> list[Row]:
     kept = (row for row in lines if not _layout.is_comment(row[1]))
-    return [(n, cells) for n, line in kept if (cells := _layout.split(line, separator))]
+    # A lone "" is how a table of one column writes an empty cell; it is no blank row.
+    rows = (
+        (n, [""] if line == '""' else _layout.split(line, separator))
+        for n, line in kept
+    )
+    return [row for row in rows if row[1]]
 
 
 def from_text(
@@ -147,6 +152,8 @@ def from_rows(rows: list[Row], comments: list[str], decimal: str | None) -> Tabl
         for i in range(width)
     ]
     table = Table(layout.names, columns, [number for number, _ in body], decimal)
+    if width == 1 and (gaps := body[-1][0] - body[0][0] + 1 - len(body)):
+        table.notes.append(f"blank or comment lines among the values, skipped: {gaps}")
     if layout.start > layout.has_header:
         table.notes.append(
             f"the data start on line {body[0][0]}; the lines above are taken as titles"

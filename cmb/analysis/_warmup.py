@@ -41,10 +41,12 @@ def find_warmup(y: FloatArray) -> tuple[int, bool]:
             means = np.diff(sums[::step]) / np.diff(edges[::step]) + (
                 mean - settled.mean
             )
-            _, crossing = _transient(
+            strays, crossing = _transient(
                 means[: cells // 2], means[cells // 2 :], settled.sigma2 / length
             )
-            end = max(end, crossing * length)
+            # A longer cell that strays only by holding what was found adds nothing.
+            if not end or (strays - 1) * length > end:
+                end = max(end, crossing * length)
     return min(wild + int(_MARGIN * end), half), wild + end < half - 1
 
 

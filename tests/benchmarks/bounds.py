@@ -20,7 +20,7 @@ def ratios():
             for kind in ({}, {"m": 10**6}, {"sides": 1}, {"method": "simple"})
         )
         measured = (
-            f"either probability, a million $a$ from {low} to {high}, slowest method"
+            f"either probability, a million $a$ from {low} to {high}, slowest bound"
         )
         yield measured, "`scipy.special.ndtr`", worst, "≤ 8"
 
