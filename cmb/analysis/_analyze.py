@@ -2,7 +2,7 @@
 
 import html
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,12 @@ from cmb._arguments import FloatArray
 from cmb.analysis._diagnosis import LEAST_ESS, stuck_share, variance_of, verdict
 from cmb.analysis._warmup import find_warmup
 from cmb.intervals import Interval, iid
-from cmb.intervals._auto import FEWEST_VALUES, interval_from, slow_scales
+from cmb.intervals._auto import (
+    FEWEST_VALUES,
+    interval_from,
+    slow_scales,
+    unless_periodic,
+)
 from cmb.intervals._data import Extent, checked, require_length
 
 
@@ -220,11 +225,7 @@ def _judge(
         )
         return iid(y, confidence_level=level), n - 1, float(n), "too_short", message
 
-    scales = slow_scales(y)
-    # An exactly periodic run has no slow variation; its mean is off by under one swing.
-    swing = (extent.highest - extent.lowest) ** 2 / (4 * n)
-    if scales.sigma2 < 1e-12 * swing:
-        scales = replace(scales, terms=0 * scales.terms, sigma2=swing, skewness=0.0)
+    scales = unless_periodic(slow_scales(y), extent)
     interval = interval_from(scales, level, extent)
     ess, stuck = n * (variance_of(y, scales.mean) / scales.sigma2), stuck_share(y)
     ess = max(1.0, min(ess, 1 / stuck if stuck else math.inf))

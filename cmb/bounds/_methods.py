@@ -101,6 +101,12 @@ def checked_question(
             f"k must be less than m; got k = {_arguments.first_of(others['k'], late)} "
             f"and m = {_arguments.first_of(m, late)}"
         )
+    if method in ("corrected", "exact") and "probability" in others:
+        level = others[
+            "probability"
+        ]  # below this, a root would be one of rounding error
+        allowed = f"at least 1e-8 with method={method!r}"
+        _arguments.require("probability", level, level >= 1e-8, allowed)
     size = np.broadcast(*others.values(), sigma, m).size
     if method == "exact" and size > _MOST_EXACT_VALUES:
         raise ValueError(

@@ -75,6 +75,14 @@ def fit_spectrum(terms: FloatArray, orders: FloatArray) -> tuple[float, float]:
     )
 
 
+def unless_periodic(scales: SlowScales, extent: Extent) -> SlowScales:
+    """Allow an exactly periodic run, with no slow change, half a swing in its sum."""
+    swing = (extent.highest - extent.lowest) ** 2 / (4 * scales.n)
+    if scales.sigma2 >= 1e-12 * swing:
+        return scales
+    return replace(scales, terms=0 * scales.terms, sigma2=swing, skewness=0.0)
+
+
 def interval_from(
     scales: SlowScales, confidence_level: float, extent: Extent
 ) -> Interval:
@@ -130,4 +138,5 @@ def auto(y: ArrayLike, *, confidence_level: float = 0.95) -> Interval:
     values, extent = checked("y", y)
     require_length(values.size, FEWEST_VALUES, "auto")
     extent.require_resolvable()
-    return interval_from(slow_scales(values), confidence_level, extent)
+    scales = unless_periodic(slow_scales(values), extent)
+    return interval_from(scales, confidence_level, extent)

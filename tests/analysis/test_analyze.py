@@ -76,6 +76,7 @@ def test_alternating_data_are_worth_more_than_their_number(n):
     assert analyze(AR1(-0.9).sample(n, 4)).ess > 5 * n  # 19 n in truth
     result = analyze(np.arange(n) % 2)
     assert result.ess > 5 * n
+    assert result.interval == cmb.intervals.auto(np.arange(n) % 2)
     assert result.interval.low < 0.5 < result.interval.high
 
 

@@ -227,6 +227,8 @@ def test_what_is_out_of_reach_is_refused():
         ValueError, match=r"at most 100,000 values .* method='corrected'"
     ):
         exact(np.ones((1000, 1)), np.arange(1, 102))
+    with pytest.raises(ValueError, match="probability must be at least 1e-8"):
+        tolerance(10, 1e-20, method="exact")
     with pytest.raises(ValueError, match="df must be None with method='exact'"):
         exact(1, 1, df=5)
     with pytest.raises(ValueError, match=r"every positive delta reaches 0\.3"):
