@@ -47,7 +47,8 @@ def test_a_dask_cluster_gives_the_same_numbers_though_a_worker_dies(expected, tm
 
     loopback = {
         "host": "127.0.0.1",
-        "dashboard_address": None,
+        "dashboard_address": "127.0.0.1:0",  # with None, a fixed port is still opened
+        "scheduler_kwargs": {"dashboard": False},
         "local_directory": tmp_path,
     }
     with (
