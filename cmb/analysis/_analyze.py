@@ -160,13 +160,10 @@ def analyze(
         cut = rows = _arguments.whole("warmup", warmup, least=0, most=series.size - 2)
         settles = True
     # A long warm-up is itself a sign of drift, so less further evidence is asked for.
-    suspicion = (
-        1.0
-        if not settles
-        else 0.05
-        if cut > series.size / 4 and warmup == "auto"
-        else 0.002
-    )
+    long_warmup = warmup == "auto" and cut > series.size / 4
+    suspicion = 0.05 if long_warmup else 0.002
+    if not settles:
+        suspicion = 1.0
     kept = series[cut:]
     if clock is not None and rows:
         kept = _over_equal_spans(
@@ -174,7 +171,7 @@ def analyze(
         )
         cut = int(series.size * clock[rows] / clock[-1])
     if clock is not None or rows:
-        extent = Extent(float(kept.min()), float(kept.max()))
+        extent = Extent.of(kept)
 
     interval, df, ess, status, message = _judge(
         kept, extent, level, independent, suspicion
@@ -199,8 +196,7 @@ def _judge(
     if extent.constant:
         message = (
             f"Every value after the warm-up is {extent.lowest:.15g}. If it should "
-            "vary, the "
-            "run is stuck, or too short to have met a rare event."
+            "vary, the run is stuck, or too short to have met a rare event."
         )
         value = extent.lowest
         return (

@@ -22,7 +22,8 @@ GROUPED = {
 }
 _MISSING = re.compile(r"[-+]?(nan|inf(inity)?)|n/?a|null|none|[-?.]|#.*", re.IGNORECASE)
 # A spreadsheet's error, such as #N/A or #DIV/0!, is a cell and no comment.
-_COMMENT = re.compile(r'\s*"?(#(?!N/A|[A-Z/0]+[!?])|@|%\s|//)')
+HASH_COMMENT = r"#(?!N/A|[A-Z/0]+[!?])"
+_COMMENT = re.compile(rf'\s*"?({HASH_COMMENT}|@|%\s|//)')
 _RULE = re.compile(r"[-=+|_:\s]{3,}")
 
 

@@ -125,7 +125,7 @@ def from_text(
         body = re.sub(
             rb"\A(?:[^\r\n]*(?:\r\n|\r|\n)){%d}" % titles, b"", everything(), count=1
         )
-        body = re.sub(rb"\n#(?!N/A|[A-Z/0]+[!?])[^\n]*", b"", body)
+        body = re.sub(rf"\n{_layout.HASH_COMMENT}[^\n]*".encode(), b"", body)
         if found := quickly(io.BytesIO(body), 0):
             return found
     return carefully()
@@ -177,8 +177,7 @@ def _quickly(
     comma = any("," in cell for i in numeric for cell in sample.columns[i])
     try:
         for i in numeric:  # whatever is ambiguous in the sample needs the careful way
-            if any(sample.columns[i]):
-                sample.numbers(i, np.flatnonzero(sample.columns[i] != ""))
+            sample.numbers(i, np.flatnonzero(sample.columns[i] != ""))
         with warnings.catch_warnings(action="error"):
             frame = pd.read_csv(
                 source,

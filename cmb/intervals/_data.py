@@ -20,6 +20,11 @@ class Extent:
     lowest: float = np.inf
     highest: float = -np.inf
 
+    @classmethod
+    def of(cls, values: FloatArray) -> "Extent":
+        """Find the extent of checked values, of which there is at least one."""
+        return cls(float(values.min()), float(values.max()))
+
     def __or__(self, other: "Extent") -> "Extent":
         return Extent(min(self.lowest, other.lowest), max(self.highest, other.highest))
 

@@ -93,5 +93,5 @@ def regenerative(
         used.size,
         student(cycles - 1),
         confidence_level,
-        Extent(float(used.min()), float(used.max())),
+        Extent.of(used),
     )

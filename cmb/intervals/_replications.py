@@ -60,7 +60,7 @@ def replications(
         kept = values[warmup:]
         origin = origin if means else kept[0]
         means.append((kept - origin).mean())
-        n, extent = n + kept.size, extent | Extent(float(kept.min()), float(kept.max()))
+        n, extent = n + kept.size, extent | Extent.of(kept)
     if (count := len(means)) < 2:
         raise ValueError(f"too few runs: got {count}, and need at least 2")
 
