@@ -85,9 +85,8 @@ def number(
 ) -> float:
     """Accept one finite number strictly between `low` and `high`."""
     values = _single(name, real(name, value))
-    limits = [f"above {low:g}"] * (low > -np.inf) + [f"below {high:g}"] * (
-        high < np.inf
-    )
+    limits = [f"above {low:g}"] * (low > -np.inf)
+    limits += [f"below {high:g}"] * (high < np.inf)
     allowed = " and ".join(["finite", *limits])
     require(name, values, (values > low) & (values < high), allowed)
     return float(values)

@@ -241,6 +241,7 @@ def test_names_stay_plain_text(run, tmp_path):
         ("plan --delta 0.5 --sigma 5 --sides 1", 0, "From sample 385 on"),
         ("plan --k 100", 0, "within 0.22414 of the true mean"),
         ("plan --k 1 --delta 1", 0, "at least 0.3707774298"),
+        ("plan --k 100 --m inf", 0, "of the true mean"),
         ("plan", 2, "give --delta"),
         ("plan --delta 1 --probability 95", 2, "write 95% as 0.95"),
         ("cite two-sided-stay-a1 --style bibtex", 0, "@misc{cmb:two-sided-stay-a1"),

@@ -1,93 +1,16 @@
 """One call from a series to an interval, with a verdict."""
 
-import html
 import math
-from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cmb import _arguments, bounds
-from cmb._arguments import FloatArray
-from cmb.analysis._diagnosis import LEAST_ESS, stuck_share, variance_of, verdict
+from cmb.analysis._diagnosis import judge
+from cmb.analysis._result import Analysis
+from cmb.analysis._time import clock_from, over_equal_spans
 from cmb.analysis._warmup import find_warmup
-from cmb.intervals import Interval, iid
-from cmb.intervals._auto import (
-    FEWEST_VALUES,
-    interval_from,
-    slow_scales,
-    unless_periodic,
-)
 from cmb.intervals._data import Extent, checked, require_length
-
-
-@dataclass(frozen=True, eq=False)
-class Analysis:
-    """The result of `analyze`.
-
-    Attributes
-    ----------
-    interval : Interval
-        For the values after the warm-up.
-    warmup : int
-        The number of values discarded from the start.
-    ess : float
-        The effective sample size: how many independent values would give a mean as
-        precise. It is more than the run's length if the values alternate.
-    status : {"ok", "too_short", "drifting", "constant"}
-        Trust the interval only if this is "ok".
-    message : str
-        What was found, and what to do.
-    required : int or None
-        If a tolerance was given and the status is "ok": the length of run, warm-up
-        included, from which the running mean stays within it.
-    """
-
-    interval: Interval
-    warmup: int
-    ess: float
-    status: str
-    message: str
-    required: int | None
-    _series: FloatArray = field(repr=False)
-    _cut: int = field(repr=False)
-
-    def _rows(self) -> dict[str, str]:
-        return {
-            "mean": str(self.interval),
-            "warm-up": f"{self.warmup:,} discarded",
-            "status": f"{self.status}: {self.message}",
-        }
-
-    def __str__(self) -> str:
-        return "\n".join(f"{label:8} {text}" for label, text in self._rows().items())
-
-    def _repr_html_(self) -> str:
-        cell = 'style="text-align: left; white-space: normal"'
-        rows = (
-            f"<tr><th nowrap>{label}</th><td {cell}>{html.escape(text)}</td></tr>"
-            for label, text in self._rows().items()
-        )
-        return f"<table>{''.join(rows)}</table>"
-
-    def plot(self, figure: Any = None, *, title: str = "") -> Any:
-        """Draw the series and its cut, the running mean, and the autocorrelation.
-
-        Parameters
-        ----------
-        figure : matplotlib.figure.Figure or SubFigure, optional
-            Where to draw. By default, a new pyplot figure.
-        title : str, optional
-            Shown as plain text.
-
-        Returns
-        -------
-        matplotlib.figure.Figure
-        """
-        from cmb.analysis._plot import draw  # Matplotlib loads only when needed
-
-        return draw(self._series, self._cut, self.interval, self.status, figure, title)
 
 
 def analyze(
@@ -144,8 +67,8 @@ def analyze(
         tolerance = _arguments.number("tolerance", tolerance, 0)
     if times is not None and independent:
         raise ValueError("times must not be given for independent values")
-    clock = None if times is None else _clock(times, values.size)
-    series = values if clock is None else _over_equal_spans(values, clock)
+    clock = None if times is None else clock_from(times, values.size)
+    series = values if clock is None else over_equal_spans(values, clock)
 
     if isinstance(warmup, str):
         _arguments.one_of("warmup", warmup, ("auto",))
@@ -166,87 +89,24 @@ def analyze(
         suspicion = 1.0
     kept = series[cut:]
     if clock is not None and rows:
-        kept = _over_equal_spans(
-            values[rows:], _clock(clock[rows:], values.size - rows)
+        kept = over_equal_spans(
+            values[rows:], clock_from(clock[rows:], values.size - rows)
         )
         cut = int(series.size * clock[rows] / clock[-1])
     if clock is not None or rows:
         extent = Extent.of(kept)
 
-    interval, df, ess, status, message = _judge(
-        kept, extent, level, independent, suspicion
-    )
-    required = None
-    if tolerance is not None and status == "ok":
-        sigma = math.sqrt(interval.sigma2)
-        required = rows + int(bounds.sample_size(tolerance, level, sigma=sigma, df=df))
+    found = judge(kept, extent, level, independent, suspicion)
+    message, required = found.message, None
+    if tolerance is not None and found.status == "ok":
+        sigma = math.sqrt(found.interval.sigma2)
+        needed = bounds.sample_size(tolerance, level, sigma=sigma, df=found.df)
+        required = rows + int(needed)
         more = required - values.size
         message += (
             f" To stay within {tolerance:g} it needs {required:,} values in all, "
             f"{f'{more:,} more than it has' if more > 0 else 'which it has'}."
         )
-    return Analysis(interval, rows, ess, status, message, required, series, cut)
-
-
-def _judge(
-    y: FloatArray, extent: Extent, level: float, independent: bool, suspicion: float
-) -> tuple[Interval, float, float, str, str]:
-    """Give the interval, its degrees of freedom, the ess, a status and a message."""
-    n = y.size
-    if extent.constant:
-        message = (
-            f"Every value after the warm-up is {extent.lowest:.15g}. If it should "
-            "vary, the run is stuck, or too short to have met a rare event."
-        )
-        value = extent.lowest
-        return (
-            Interval(value, value, value, 0.0, level, n, 0.0, "auto"),
-            1,
-            1.0,
-            "constant",
-            message,
-        )
-    if independent:
-        return (
-            iid(y, confidence_level=level),
-            n - 1,
-            float(n),
-            "ok",
-            "Taken as independent, as declared.",
-        )
-    if n < max(FEWEST_VALUES, LEAST_ESS):
-        message = (
-            f"{n} values are too few to check for correlation, so the interval assumes "
-            "that there is none. Run longer, or declare them independent."
-        )
-        return iid(y, confidence_level=level), n - 1, float(n), "too_short", message
-
-    scales = unless_periodic(slow_scales(y), extent)
-    interval = interval_from(scales, level, extent)
-    ess, stuck = n * (variance_of(y, scales.mean) / scales.sigma2), stuck_share(y)
-    ess = max(1.0, min(ess, 1 / stuck if stuck else math.inf))
-    return interval, scales.df, ess, *verdict(scales, ess, stuck, suspicion)
-
-
-def _clock(times: ArrayLike, n: int) -> FloatArray:
-    """Check the times, and count them from the first."""
-    clock, _ = checked("times", times)
-    if clock.size != n:
-        raise ValueError(
-            f"times must have one entry for each of the {n} values; got {clock.size}"
-        )
-    rising = np.diff(clock, prepend=clock[0]) >= 0
-    _arguments.require("times", clock, rising, "in increasing order")
-    if clock[-1] == clock[0]:
-        raise ValueError(
-            f"times must span some time; all that are used are {clock[0]:g}"
-        )
-    return np.asarray(clock - clock[0])
-
-
-def _over_equal_spans(levels: FloatArray, clock: FloatArray) -> FloatArray:
-    """Average a step function over equal spans. Their mean is its time average."""
-    shares = clock / clock[-1]
-    area = np.append(0, np.cumsum((levels[:-1] - levels[0]) * np.diff(shares)))
-    at_edges = np.interp(np.linspace(0, 1, levels.size), shares, area)
-    return np.asarray(levels[0] + np.diff(at_edges) * (levels.size - 1))
+    return Analysis(
+        found.interval, rows, found.ess, found.status, message, required, series, cut
+    )

@@ -9,6 +9,7 @@ from typing import TypeAlias
 Row: TypeAlias = tuple[int, list[str]]  # a line number and its cells
 
 SPACE = " "
+SAMPLE = 2000  # lines from which the layout is found
 _BODY = 40  # the last rows of a sample stand for the table; titles come before them
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eEdD][-+]?\d+)?", re.ASCII)
 # With thousands marks, but only in forms that have one reading: by their decimal mark.
@@ -72,9 +73,8 @@ def find_separator(lines: list[str]) -> str:
 
     def numeric_share(separator: str) -> float:
         cells = [cell for line in body for cell in split(line, separator)]
-        return sum(bool(_NUMBER.fullmatch(plain_minus(cell))) for cell in cells) / max(
-            len(cells), 1
-        )
+        numbers = sum(bool(_NUMBER.fullmatch(plain_minus(cell))) for cell in cells)
+        return numbers / max(len(cells), 1)
 
     commas, spaces = numeric_share(","), numeric_share(SPACE)
     if commas != spaces or not any("," in line for line in body):

@@ -7,12 +7,13 @@ import sys
 import warnings
 import zipfile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from cmb.analysis import _layout
-from cmb.analysis._table import Table
-from cmb.analysis._text import HEAD, from_rows, from_text
+from cmb.analysis._table import Table, from_rows
+from cmb.analysis._text import HEAD, from_text
 
 LARGEST_FILE = 2**31
 LARGEST_WORKBOOK = 2**28  # unpacked
@@ -77,34 +78,17 @@ def _from_npy(data: bytes) -> Table:
 def _from_workbook(data: bytes, decimal: str | None, skip: int) -> Table:
     import openpyxl  # too slow to import for the other formats
 
+    file = io.BytesIO(data)
     try:
-        if (
-            sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist())
-            > LARGEST_WORKBOOK
-        ):
-            raise ValueError(
-                f"over {LARGEST_WORKBOOK >> 20} MiB unpacked; save it as CSV"
-            )
+        unpacked = sum(part.file_size for part in zipfile.ZipFile(file).infolist())
+        if unpacked > LARGEST_WORKBOOK:
+            limit = LARGEST_WORKBOOK >> 20
+            raise ValueError(f"over {limit} MiB unpacked; save it as CSV")
         with warnings.catch_warnings(action="ignore"):  # about styles, which we ignore
-            book = openpyxl.load_workbook(
-                io.BytesIO(data), read_only=True, data_only=True
-            )
+            book = openpyxl.load_workbook(file, read_only=True, data_only=True)
             for sheet in book.worksheets:
-                sheet.reset_dimensions()  # some programs record them wrongly
-                cells = (
-                    _layout.trimmed(
-                        ["" if value is None else str(value) for value in row]
-                    )
-                    for row in sheet.iter_rows(values_only=True)
-                )
-                rows = [
-                    row
-                    for row in itertools.islice(enumerate(cells, 1), skip, None)
-                    if row[1]
-                ]
-                if any(
-                    map(_layout.is_number, itertools.chain(*(c for _, c in rows[-50:])))
-                ):
+                rows = _rows_of(sheet, skip)
+                if any(_layout.is_number(c) for _, cells in rows[-50:] for c in cells):
                     break
     except Exception as error:  # a damaged workbook fails in many ways
         raise ValueError(f"it is not a usable .xlsx workbook ({error})") from None
@@ -113,3 +97,12 @@ def _from_workbook(data: bytes, decimal: str | None, skip: int) -> Table:
     if len(book.worksheets) > 1:
         table.notes.append(f"read the sheet {sheet.title}, the first with numbers")
     return table
+
+
+def _rows_of(sheet: Any, skip: int) -> list[_layout.Row]:
+    sheet.reset_dimensions()  # some programs record them wrongly
+    cells = (
+        _layout.trimmed(["" if value is None else str(value) for value in row])
+        for row in sheet.iter_rows(values_only=True)
+    )
+    return [row for row in itertools.islice(enumerate(cells, 1), skip, None) if row[1]]

@@ -10,7 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cmb._arguments import FloatArray
-from cmb.analysis._layout import GROUPED, is_number, plain_minus
+from cmb.analysis._layout import (
+    GROUPED,
+    SAMPLE,
+    Row,
+    find_layout,
+    is_number,
+    plain_minus,
+)
 
 Rows = NDArray[np.intp] | slice
 
@@ -98,8 +105,7 @@ class Table:
             row = next(i for i, c in enumerate(self.columns[column]) if "," in c)
             raise ValueError(
                 f"{self.place(row)}: the comma in {commas[0]} may mark decimals or "
-                "thousands; "
-                "pass --decimal , or save the file without thousands marks"
+                "thousands; pass --decimal , or save the file without thousands marks"
             )
         return ","
 
@@ -137,6 +143,30 @@ class Table:
             first.size > 1 and first[0] != 0 and np.allclose(first, first[0], 1e-6, 0)
         )
         return bool(even and np.allclose(np.diff(values), first[0], 1e-6, 0))
+
+
+def from_rows(rows: list[Row], comments: list[str], decimal: str | None) -> Table:
+    """Make a table of rows that are already split into cells."""
+    layout = find_layout(rows[:SAMPLE], comments)
+    body, width = rows[layout.start :], len(layout.names)
+    for number, cells in body:
+        if len(cells) > width:
+            raise ValueError(
+                f"line {number} has {len(cells)} cells, but the table has {width} "
+                "columns; mend it, or put # before it"
+            )
+    columns = [
+        np.array([c[i] if i < len(c) else "" for _, c in body], dtype=object)
+        for i in range(width)
+    ]
+    table = Table(layout.names, columns, [number for number, _ in body], decimal)
+    if width == 1 and (gaps := body[-1][0] - body[0][0] + 1 - len(body)):
+        table.notes.append(f"blank or comment lines among the values, skipped: {gaps}")
+    if layout.start > layout.has_header:
+        table.notes.append(
+            f"the data start on line {body[0][0]}; the lines above are taken as titles"
+        )
+    return table
 
 
 def _ungrouped(cell: str, marks: str = ".,") -> str:

@@ -5,19 +5,16 @@ import functools
 import io
 import itertools
 import re
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
-import numpy as np
-
 from cmb.analysis import _layout
-from cmb.analysis._layout import SPACE, Row
-from cmb.analysis._table import Table
+from cmb.analysis._large import read_quickly
+from cmb.analysis._layout import SAMPLE, SPACE, Row
+from cmb.analysis._table import Table, from_rows
 
 HEAD = 2**22  # bytes in which the layout must show
 _LONGEST_LINE = 2**20
-_SAMPLE = 2000  # lines from which the layout is found
 _QUICK_FROM = 2**18  # bytes; below this, loading pandas takes longer than it saves
 
 
@@ -75,22 +72,16 @@ def _rows(lines: Iterable[tuple[int, str]], separator: str) -> list[Row]:
     return [row for row in rows if row[1]]
 
 
-def from_text(
-    start: bytes,
-    everything: Callable[[], bytes],
-    path: Path | None,
-    separator: str | None,
-    decimal: str | None,
-    skip: int,
-) -> Table:
-    """Find the layout from the `start` of a file, and then read all of it."""
-    encoding = _encoding_of(start)
+def _survey(
+    start: bytes, encoding: str, separator: str | None, decimal: str | None, skip: int
+) -> tuple[str, list[Row], list[str]]:
+    """Give the separator, the first rows, and the comments above the data."""
     head, lines = [], []
     for number, line in _lines(start, encoding, skip):
         head.append((number, line))
         if line.strip(',;\t| "') and not _layout.is_comment(line):
             lines.append(line)
-        if len(lines) == _SAMPLE:
+        if len(lines) == SAMPLE:
             break
     else:
         if len(start) == HEAD and len(lines) > 1:  # the last line is cut short
@@ -100,11 +91,25 @@ def from_text(
     if separator is None and decimal == ",":
         separator = next((s for s in "\t;|" if s in lines[-1]), SPACE)
     separator = separator or _layout.find_separator(lines)
-    if separator == ";" and decimal is None:
-        decimal = "either"  # by convention a comma there is no thousands mark
     sample = _rows(head, separator)
     first = next((n for n, cells in sample if any(map(_layout.is_number, cells))), 0)
     comments = [line for n, line in head if n < first and _layout.is_comment(line)]
+    return separator, sample, comments
+
+
+def from_text(
+    start: bytes,
+    everything: Callable[[], bytes],
+    path: Path | None,
+    separator: str | None,
+    decimal: str | None,
+    skip: int,
+) -> Table:
+    """Read a file that opens with `start`, by the quickest way that is safe."""
+    encoding = _encoding_of(start)
+    separator, sample, comments = _survey(start, encoding, separator, decimal, skip)
+    if separator == ";" and decimal is None:
+        decimal = "either"  # by convention a comma there is no thousands mark
 
     def carefully() -> Table:
         data = everything()
@@ -115,7 +120,7 @@ def from_text(
         return carefully()
     table = from_rows(sample, comments, decimal)
     titles = table.lines[0] - 1 if table.lines else 0
-    quickly = functools.partial(_quickly, encoding, separator, table, carefully)
+    quickly = functools.partial(read_quickly, encoding, separator, table, carefully)
     # Pandas is quickest on a path. It counts lines as we do, unless titles hold quotes.
     quoted = any(line.count('"') % 2 for line in _first_lines(start, encoding, titles))
     if path and not quoted and (found := quickly(path.absolute(), titles)):
@@ -134,76 +139,4 @@ def from_text(
 def _first_lines(data: bytes, encoding: str, count: int) -> Iterator[str]:
     return itertools.islice(
         io.TextIOWrapper(io.BytesIO(data), encoding, "replace"), count
-    )
-
-
-def from_rows(rows: list[Row], comments: list[str], decimal: str | None) -> Table:
-    """Make a table of rows that are already split into cells."""
-    layout = _layout.find_layout(rows[:_SAMPLE], comments)
-    body, width = rows[layout.start :], len(layout.names)
-    for number, cells in body:
-        if len(cells) > width:
-            raise ValueError(
-                f"line {number} has {len(cells)} cells, but the table has {width} "
-                "columns; mend it, or put # before it"
-            )
-    columns = [
-        np.array([c[i] if i < len(c) else "" for _, c in body], dtype=object)
-        for i in range(width)
-    ]
-    table = Table(layout.names, columns, [number for number, _ in body], decimal)
-    if width == 1 and (gaps := body[-1][0] - body[0][0] + 1 - len(body)):
-        table.notes.append(f"blank or comment lines among the values, skipped: {gaps}")
-    if layout.start > layout.has_header:
-        table.notes.append(
-            f"the data start on line {body[0][0]}; the lines above are taken as titles"
-        )
-    return table
-
-
-def _quickly(
-    encoding: str,
-    separator: str,
-    sample: Table,
-    carefully: Callable[[], Table],
-    source: Path | io.BytesIO,
-    titles: int,
-) -> Table | None:
-    """Let pandas read a large, clean file. On any doubt, give None."""
-    import pandas as pd
-
-    width = len(sample.names)
-    numeric = [i for i in range(width) if sample.is_numeric(i)]
-    comma = any("," in cell for i in numeric for cell in sample.columns[i])
-    try:
-        for i in numeric:  # whatever is ambiguous in the sample needs the careful way
-            sample.numbers(i, np.flatnonzero(sample.columns[i] != ""))
-        with warnings.catch_warnings(action="error"):
-            frame = pd.read_csv(
-                source,
-                compression=None,
-                sep=r"\s+" if separator == SPACE else separator,
-                header=None,
-                skiprows=titles,
-                decimal="," if comma else ".",
-                encoding=encoding,
-                na_filter=False,
-                skipinitialspace=True,
-                dtype={i: float if i in numeric else object for i in range(width)},
-            )
-    except (ValueError, Warning):
-        return None
-    columns = [frame[i].to_numpy() for i in frame]
-    if len(columns) < width or any((column != "").any() for column in columns[width:]):
-        return None
-    labels = frame[0].unique() if 0 not in numeric else []
-    if any(map(_layout.is_comment, labels)):
-        return None
-    if not all(np.isfinite(columns[i]).all() for i in numeric):
-        return None
-    return Table(
-        sample.names,
-        columns[:width],
-        notes=sample.notes,
-        locate=lambda row: carefully().place(row),
     )

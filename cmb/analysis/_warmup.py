@@ -38,9 +38,8 @@ def find_warmup(y: FloatArray) -> tuple[int, bool]:
         edges = np.arange(counts[0] + 1) * rest.size // counts[0]
         for cells in counts:
             step, length = counts[0] // cells, rest.size / cells
-            means = np.diff(sums[::step]) / np.diff(edges[::step]) + (
-                mean - settled.mean
-            )
+            means = np.diff(sums[::step]) / np.diff(edges[::step])
+            means += mean - settled.mean
             strays, crossing = _transient(
                 means[: cells // 2], means[cells // 2 :], settled.sigma2 / length
             )

@@ -46,9 +46,8 @@ class _Walk:
         if m == math.inf:
             return float(self.masses.sum())
         rest = m - self.step + self.variance
-        return float(np.exp(-(self.centres**2) / (2 * rest)) @ self.masses) * math.sqrt(
-            m / rest
-        )
+        to_zero = np.exp(-(self.centres**2) / (2 * rest))
+        return float(to_zero @ self.masses) * math.sqrt(m / rest)
 
 
 def exit_exactly(delta: float, k: float, m: float, sides: int) -> float:
@@ -104,9 +103,8 @@ def _leaves_later(walk: _Walk, delta: float, m: float, sides: int) -> float:
         else:
             slope *= m / left
             scale = min(slope, left**-0.5)
-            t = np.arange(
-                0, math.asinh(_DEVIATIONS / math.sqrt(left) / scale) + 0.1, 0.1
-            )
+            end = math.asinh(_DEVIATIONS / math.sqrt(left) / scale)
+            t = np.arange(0, end + 0.1, 0.1)
             beta = slope + 1j * scale * np.sinh(t)
             weights = 0.1 * scale * np.cosh(t) * np.exp(-left * beta.imag**2 / 2)
             weights *= np.where(t > 0, 2, 1) * math.sqrt(m / (2 * math.pi))

@@ -102,9 +102,8 @@ def checked_question(
             f"and m = {_arguments.first_of(m, late)}"
         )
     if method in ("corrected", "exact") and "probability" in others:
-        level = others[
-            "probability"
-        ]  # below this, a root would be one of rounding error
+        # Below this, a root would be one of rounding error.
+        level = others["probability"]
         allowed = f"at least 1e-8 with method={method!r}"
         _arguments.require("probability", level, level >= 1e-8, allowed)
     size = np.broadcast(*others.values(), sigma, m).size

@@ -56,10 +56,8 @@ def _analyze_all(table: Table, options: argparse.Namespace) -> Results:
         columns = [table.find(name) for name in options.column]
     else:
         columns = _default_columns(table, list(groups.values()), {by, time})
-    count, most = (
-        len(columns) * len(groups),
-        MOST_PLOTS if options.plot else MOST_SERIES,
-    )
+    count = len(columns) * len(groups)
+    most = MOST_PLOTS if options.plot else MOST_SERIES
     if count > most:
         raise ValueError(
             f"that makes {count:,} series, and the limit is {most:,}; choose with "
@@ -148,16 +146,8 @@ def _as_table(results: Results) -> str:
     for name, n, r in results:
         ends = (r.interval.mean, r.interval.low, r.interval.high)
         numbers = [rounded(x, r.interval.half_width) for x in ends]
-        rows.append(
-            [
-                plain(name),
-                f"{n:,}",
-                f"{r.warmup:,}",
-                *numbers,
-                f"{r.ess:,.0f}",
-                r.status,
-            ]
-        )
+        counts = [f"{n:,}", f"{r.warmup:,}"]
+        rows.append([plain(name), *counts, *numbers, f"{r.ess:,.0f}", r.status])
         if r.status != "ok" or r.required:
             advice.setdefault(r.message, []).append(plain(name))
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]

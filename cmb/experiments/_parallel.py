@@ -26,9 +26,7 @@ class Paths:
     length: int
     seed: int
     chunk_size: int
-    abandoned: bool = (
-        False  # threads see this change; other processes finish their task
-    )
+    abandoned: bool = False  # threads see this; other processes finish their task
 
     def read(self, *key: int) -> Iterator[tuple[int, FloatArray]]:
         """Yield the path with this key, as pairs of a position and a chunk."""
@@ -45,11 +43,11 @@ Task: TypeAlias = Callable[[Paths, range], Any]
 def in_order(
     task: Task,
     paths: Paths,
-    todo: range,
+    remaining: range,
     workers: int | None,
     executor: Executor | None,
 ) -> Generator[tuple[int, Any]]:
-    """Run `task` on successive blocks of `todo`; yield their lengths and results."""
+    """Run `task` on successive blocks; yield their lengths and results."""
     if executor is None:
         workers = workers or _usable_cores()
     pool = executor or ThreadPoolExecutor(workers, thread_name_prefix="cmb")
@@ -57,12 +55,12 @@ def in_order(
     pending: deque[tuple[int, Future[tuple[Any, float]]]] = deque()
     size = 1
     try:
-        while todo or pending:
-            while todo and len(pending) < window:
+        while remaining or pending:
+            while remaining and len(pending) < window:
                 # Blocks shrink towards the end, so that all workers finish together.
-                block = todo[: min(size, 1 + len(todo) // window)]
+                block = remaining[: min(size, 1 + len(remaining) // window)]
                 pending.append((len(block), pool.submit(_timed, task, paths, block)))
-                todo = todo[len(block) :]
+                remaining = remaining[len(block) :]
             length, future = pending[0]
             while not future.done():  # on Windows, only a timed wait notices Ctrl-C
                 wait([future], timeout=0.2)

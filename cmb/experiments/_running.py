@@ -74,17 +74,17 @@ def run(
     file = None if checkpoint is None else Path(checkpoint)
     if file and file.exists():
         record = _resume(file, settings, replications)
-    todo = range(record["replications"], replications)
-    if not todo:
+    remaining = range(record["replications"], replications)
+    if not remaining:
         return record
     if (versions := _versions()) not in record["versions"]:
         record["versions"].append(versions)
 
     _save(file, record)  # a path that cannot be written fails before any work is done
     saved = time.monotonic()
-    blocks = contextlib.closing(in_order(task, paths, todo, workers, executor))
+    blocks = contextlib.closing(in_order(task, paths, remaining, workers, executor))
     try:
-        with blocks as results, _bar(todo, progress) as bar:
+        with blocks as results, _bar(remaining, progress) as bar:
             for length, result in results:
                 # One assignment, so that Ctrl-C cannot part the tally from its count.
                 record = record | {
@@ -137,7 +137,7 @@ def _save(file: Path | None, record: Record) -> None:
         draft.replace(file)
 
 
-def _bar(todo: range, progress: bool | None) -> "tqdm[Any]":
+def _bar(remaining: range, progress: bool | None) -> "tqdm[Any]":
     # A text bar needs no notebook widgets. There, standard error would show in red.
     notebook = type(sys.stdout).__module__.startswith("ipykernel")
     options: dict[str, Any] = {"file": sys.stdout if notebook else sys.stderr}
@@ -146,8 +146,8 @@ def _bar(todo: range, progress: bool | None) -> "tqdm[Any]":
     elif not (notebook or (sys.stderr and sys.stderr.isatty())):
         options["disable"] = True
     return tqdm(
-        initial=todo.start,
-        total=todo.stop,
+        initial=remaining.start,
+        total=remaining.stop,
         unit=" paths",
         delay=0 if progress else _SECONDS_BEFORE_BAR,
         leave=False,

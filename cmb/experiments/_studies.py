@@ -14,7 +14,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from cmb import tolerance
+from cmb.bounds import tolerance
 from cmb.experiments._coverage import coverage
 from cmb.experiments._staying import stay_frequency
 from cmb.experiments._stored import RESULTS

@@ -75,9 +75,9 @@ def area(
         total += (stop - start) * (values[start] - values[0] + excess)
         squares += float(areas @ areas)
     kind = weights if isinstance(weights, str) else "weighted"
-    method = f"{d} {kind} area{'s' * (d > 1)}" + f" in each of {batches} batches" * (
-        batches > 1
-    )
+    method = f"{d} {kind} area{'s' * (d > 1)}"
+    if batches > 1:
+        method += f" in each of {batches} batches"
     mean, df = values[0] + total / n, d * batches
     return symmetric(
         method, mean, squares / df, n, student(df), confidence_level, extent

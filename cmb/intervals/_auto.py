@@ -70,9 +70,8 @@ def fit_spectrum(terms: FloatArray, orders: FloatArray) -> tuple[float, float]:
         return 0.0, 1.0
     best = np.argmax(np.log(fall).sum(axis=1) - terms.size * np.log(levels))
     slope = orders**2 / fall[best]
-    return float(levels[best]), max(
-        1.0, terms.size - slope.sum() ** 2 / (slope @ slope)
-    )
+    df = terms.size - slope.sum() ** 2 / (slope @ slope)
+    return float(levels[best]), max(1.0, df)
 
 
 def unless_periodic(scales: SlowScales, extent: Extent) -> SlowScales:

@@ -90,9 +90,8 @@ class Excursions(TwoRuns):
         scale = float((heights / np.sqrt(lengths)).mean())
         # The mean square of a mean of m heights; dividing by it makes sigma2 unbiased.
         square = math.pi / 2 + (math.pi**2 / 6 - math.pi / 2) / m
-        return scale**2 / (
-            2 * square
-        ), lambda tail: _pivot_point(m, tail) * math.sqrt(square)
+        sigma2 = scale**2 / (2 * square)
+        return sigma2, lambda tail: _pivot_point(m, tail) * math.sqrt(square)
 
 
 def excursion(

@@ -30,6 +30,8 @@ class Moments(OneRun):
     >>> moments = Moments().update([1, 2]).update(6)
     >>> moments.n, moments.mean, round(moments.variance, 12)
     (3, 3.0, 7.0)
+    >>> moments.extremes
+    (1.0, 6.0)
     """
 
     _STATE = ("mean", "squares")
@@ -50,16 +52,16 @@ class Moments(OneRun):
         self._extent.require_resolvable()
         return float(self._state[1]) / (self._n - 1)
 
+    @property
+    def extremes(self) -> tuple[float, float]:
+        """The least of them and the greatest."""
+        require_length(self._n, 1, "extremes")
+        return self._extent.lowest, self._extent.highest
+
     def interval(self, *, confidence_level: float = 0.95) -> Interval:
-        variance, n = self.variance, self._n
+        variance, n, level = self.variance, self._n, confidence_level
         return symmetric(
-            "Student's t",
-            self.mean,
-            variance,
-            n,
-            student(n - 1),
-            confidence_level,
-            self._extent,
+            "Student's t", self.mean, variance, n, student(n - 1), level, self._extent
         )
 
     def _add(self, *runs: FloatArray) -> None:

@@ -24,11 +24,8 @@ def _find_zeros(steps: FloatArray, position: int, state: FloatArray) -> None:
             following, zero, span = 0.0, position + i + 1.0, highest - lowest
         elif gap != 0 and (following < 0) != (gap < 0):
             zero, span = position + i + gap / -steps[i], highest - lowest
-        gap, lowest, highest = (
-            following,
-            min(lowest, following),
-            max(highest, following),
-        )
+        gap = following
+        lowest, highest = min(lowest, gap), max(highest, gap)
     state[0], state[1], state[2], state[3], state[4] = gap, lowest, highest, zero, span
 
 

@@ -176,9 +176,8 @@ def check_weights(weights: Sequence[Weight], *, tolerance: float = 1e-4) -> Weig
 
     whole_panels = (values * masses).sum(axis=2, keepdims=True)
     before = whole_panels.cumsum(axis=1) - whole_panels
-    antiderivatives = (before + half_widths * values @ partial_integral).reshape(
-        -1, t.size
-    )
+    within = half_widths * values @ partial_integral
+    antiderivatives = (before + within).reshape(-1, t.size)
     means = antiderivatives @ masses.ravel()
     centred = antiderivatives - means[:, None]
     gram = (centred * masses.ravel()) @ centred.T

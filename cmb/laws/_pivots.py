@@ -179,7 +179,6 @@ class GaussianPivot(_Pivot):
         # Craig's formula then needs a product over the negative eigenvalues. The
         # form's determinant gives it from positive terms alone.
         factors = 1 + _COSH[:, None, None] ** 2 * (diagonal / root)
-        log_product = np.log(factors).sum(axis=2) + np.log(
-            (parts / factors).sum(axis=2)
-        )
+        log_product = np.log(factors).sum(axis=2)
+        log_product += np.log((parts / factors).sum(axis=2))
         return np.asarray(_CRAIG @ np.exp(-log_product / 2))

@@ -13,12 +13,7 @@ import numpy as np
 from cmb import _arguments
 from cmb._arguments import FloatArray
 from cmb._compiled import compiled
-from cmb.processes._process import Process
-
-
-def _settle(process: Process, name: str, value: float) -> None:
-    """Store a checked parameter in a frozen dataclass."""
-    object.__setattr__(process, name, value)
+from cmb.processes._process import Process, settle
 
 
 @compiled
@@ -58,9 +53,9 @@ class AR1(Process):
     mean = 0.0
 
     def __post_init__(self) -> None:
-        _settle(self, "phi", _arguments.number("phi", self.phi, -1, 1))
+        settle(self, "phi", _arguments.number("phi", self.phi, -1, 1))
         if self.start is not None:
-            _settle(self, "start", _arguments.number("start", self.start))
+            settle(self, "start", _arguments.number("start", self.start))
 
     @property
     def sigma2(self) -> float:
@@ -97,9 +92,9 @@ class MA1(Process):
     mean = 0.0
 
     def __post_init__(self) -> None:
-        _settle(self, "theta", _arguments.number("theta", self.theta))
+        settle(self, "theta", _arguments.number("theta", self.theta))
         if self.start is not None:
-            _settle(self, "start", _arguments.number("start", self.start))
+            settle(self, "start", _arguments.number("start", self.start))
 
     @property
     def sigma2(self) -> float:
@@ -149,9 +144,9 @@ class MM1(Process):
     start: float | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
-        _settle(self, "rho", _arguments.number("rho", self.rho, 0, 1))
+        settle(self, "rho", _arguments.number("rho", self.rho, 0, 1))
         if self.start is not None:
-            _settle(self, "start", _arguments.number("start", self.start))
+            settle(self, "start", _arguments.number("start", self.start))
             if self.start < 0:
                 raise ValueError(f"start must be a wait of 0 or more; got {self.start}")
 
@@ -166,12 +161,10 @@ class MM1(Process):
 
     def chunks(self, rng: np.random.Generator, size: int) -> Iterator[FloatArray]:
         wait = self.start
-        if (
-            wait is None
-        ):  # a customer waits with probability rho, and then exponentially
-            wait = (
-                (rng.random() < self.rho) * rng.standard_exponential() / (1 - self.rho)
-            )
+        if wait is None:
+            # A customer waits with probability rho, and then exponentially.
+            waits = rng.random() < self.rho
+            wait = waits * rng.standard_exponential() / (1 - self.rho)
         while True:
             wait = _lindley(rng, out := np.empty(size), wait, self.rho)
             yield out
@@ -209,10 +202,10 @@ class Ehrenfest(Process):
     start: int | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
-        _settle(self, "balls", _arguments.whole("balls", self.balls, least=2))
+        settle(self, "balls", _arguments.whole("balls", self.balls, least=2))
         if self.start is not None:
             start = _arguments.whole("start", self.start, least=0, most=self.balls)
-            _settle(self, "start", start)
+            settle(self, "start", start)
 
     @property
     def mean(self) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 
 from cmb import _arguments
 from cmb._arguments import FloatArray
-from cmb.processes._process import Process
+from cmb.processes._process import Process, settle
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,7 @@ class Lognormal(Process):
     s: float
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "s", _arguments.number("s", self.s, 0, 18))
+        settle(self, "s", _arguments.number("s", self.s, 0, 18))
 
     @property
     def mean(self) -> float:
@@ -122,7 +122,7 @@ class Pareto(Process):
     shape: float
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "shape", _arguments.number("shape", self.shape, 2))
+        settle(self, "shape", _arguments.number("shape", self.shape, 2))
 
     @property
     def mean(self) -> float:

@@ -67,7 +67,17 @@ class Process(ABC):
 
     @abstractmethod
     def chunks(self, rng: np.random.Generator, size: int) -> Iterator[FloatArray]:
-        """Yield one endless path, in arrays of `size` values."""
+        """Yield one endless path, in arrays of `size` values.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from cmb.processes import MM1
+        >>> path = MM1(0.8).chunks(np.random.default_rng(1), 500)
+        >>> both = np.append(next(path), next(path))
+        >>> np.array_equal(both, MM1(0.8).sample(1000, rng=1))
+        True
+        """
 
     def sample(
         self, n: int, rng: np.random.Generator | int | None = None
@@ -88,6 +98,11 @@ class Process(ABC):
         """
         n = _arguments.whole("n", n, least=0)
         return next(self.chunks(np.random.default_rng(rng), n)) if n else np.empty(0)
+
+
+def settle(process: Process, name: str, value: float) -> None:
+    """Store a checked parameter in a frozen dataclass."""
+    object.__setattr__(process, name, value)
 
 
 def read_path(

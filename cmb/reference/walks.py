@@ -13,7 +13,7 @@ import numpy as np
 
 from cmb.reference.bounds import stay_by_fourier, stay_by_images
 
-OneSide = Callable[[mp.mpf, int], tuple[mp.mpf, mp.mpf]]
+_OneSide = Callable[[mp.mpf, int], tuple[mp.mpf, mp.mpf]]
 
 
 def siegmund_by_zeta() -> mp.mpf:
@@ -64,12 +64,8 @@ def one_side_by_transform(beta: mp.mpf, k: int) -> tuple[mp.mpf, mp.mpf]:
     logs = [-mp.log1p(-mp.exp(-(beta**2 + x**2) / 2)) for x in xs]
 
     def half(u: mp.mpc) -> mp.mpc:  # for Re u < 0
-        return (
-            -u
-            / mp.pi
-            * step
-            * mp.fsum(v / (x**2 + u**2) for x, v in zip(xs, logs, strict=True))
-        )
+        total = mp.fsum(v / (x**2 + u**2) for x, v in zip(xs, logs, strict=True))
+        return -u / mp.pi * step * total
 
     at_zero = half(-beta)
     # The inversion runs along Re s = beta / 2, halfway between its two singular lines.
@@ -123,12 +119,11 @@ def one_side_by_lindley(beta: mp.mpf, k: int) -> tuple[mp.mpf, mp.mpf]:
     kernel = mp.diag(growth) * mp.matrix([row(x + beta, 1) for x in points])
     at_once = [g * mp.ncdf(-x - beta) for g, x in zip(growth, points, strict=True)]
     tail = mp.lu_solve(mp.eye(len(points)) - kernel, at_once)
-    return mp.ncdf(-beta * mp.sqrt(k)) + mp.fdot(row(beta * k, k), tail), tail[
-        len(rule)
-    ]
+    later = mp.fdot(row(beta * k, k), tail)
+    return mp.ncdf(-beta * mp.sqrt(k)) + later, tail[len(rule)]
 
 
-def stay_for_ever(one_side: OneSide, delta: mp.mpf, k: int, sides: int) -> mp.mpf:
+def stay_for_ever(one_side: _OneSide, delta: mp.mpf, k: int, sides: int) -> mp.mpf:
     """Give the true probability around the true mean; on two sides, for delta k >= 10.
 
     Examples

@@ -7,8 +7,8 @@ from typing import TypeAlias
 
 from numpy.typing import ArrayLike
 
-from cmb import _arguments
-from cmb.intervals import Moments
+from cmb._arguments import FloatArray
+from cmb.intervals._data import checked
 
 Draw: TypeAlias = Callable[[int], ArrayLike]
 
@@ -25,12 +25,12 @@ def require_callable(draw: object) -> None:
         raise TypeError(f"draw must be a function of n; got {reprlib.repr(draw)}")
 
 
-def take(moments: Moments, drawn: ArrayLike, n: int) -> None:
-    """Add what ``draw(n)`` returned, or refuse it whole."""
-    values = _arguments.series(name := f"draw({n})", drawn)
+def checked_draw(drawn: ArrayLike, n: int) -> FloatArray:
+    """Accept what ``draw(n)`` returned, or refuse it whole."""
+    values, _ = checked(f"draw({n})", drawn)
     if values.size != n:
-        raise ValueError(f"{name} must return {n} values; got {values.size}")
-    moments._take(**{name: values})
+        raise ValueError(f"draw({n}) must return {n} values; got {values.size}")
+    return values
 
 
 @contextlib.contextmanager
@@ -39,9 +39,10 @@ def keeping(work: Callable[[], object]) -> Iterator[None]:
     try:
         yield
     except BaseException as error:
-        error.resume = work()  # type: ignore[attr-defined]
-        error.add_note(
-            "The work so far is kept in this exception's attribute `resume`. "
-            "Pass it as resume= to go on."
-        )
+        kept = error.resume = work()  # type: ignore[attr-defined]
+        if kept is not None:
+            error.add_note(
+                "The work so far is kept in this exception's attribute `resume`. "
+                "Pass it as resume= to go on."
+            )
         raise

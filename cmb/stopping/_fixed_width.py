@@ -16,9 +16,9 @@ from cmb.stopping._drawing import (
     LARGEST_DRAW,
     Draw,
     TargetNotMetWarning,
+    checked_draw,
     keeping,
     require_callable,
-    take,
 )
 
 
@@ -121,13 +121,13 @@ def fixed_width(
     while True:
         with keeping(lambda: moments):
             while (size := min(goal - moments.n, LARGEST_DRAW)) > 0:
-                drawn = draw(size)
+                values = checked_draw(drawn := draw(size), size)
                 if rule == "bernoulli":
-                    values = _arguments.series(name := f"draw({size})", drawn)
-                    _arguments.require(name, values, np.isin(values, (0, 1)), "0 or 1")
-                take(moments, drawn, size)
+                    binary = np.isin(values, (0, 1))
+                    _arguments.require(f"draw({size})", values, binary, "0 or 1")
+                moments.update(values)
                 boolean = np.asarray(drawn).dtype == bool
-        n, constant = moments.n, moments._extent.constant
+        n, constant = moments.n, len(set(moments.extremes)) == 1
         interval = _look(moments, rule, boolean, confidence_level, z)
         reach = max(interval.high - interval.mean, interval.mean - interval.low)
         met = reach <= target and (interval.half_width > 0 or rule != "safe")
@@ -153,7 +153,7 @@ def _look(
 ) -> Interval:
     """Give the interval by which a rule judges the data so far."""
     n, mean, variance = moments.n, moments.mean, moments.variance
-    low, high = moments._extent.lowest, moments._extent.highest
+    low, high = moments.extremes
     if rule == "safe":
         if boolean and low == high:
             return two_valued(round(mean * n), n, level)

@@ -8,6 +8,7 @@ import warnings
 from dataclasses import dataclass, field, replace
 
 from cmb import _arguments
+from cmb._arguments import FloatArray
 from cmb.bounds import tolerance
 from cmb.intervals import Moments, area
 from cmb.intervals._weights import MOST_WEIGHTS
@@ -15,9 +16,9 @@ from cmb.stopping._drawing import (
     LARGEST_DRAW,
     Draw,
     TargetNotMetWarning,
+    checked_draw,
     keeping,
     require_callable,
-    take,
 )
 
 
@@ -71,6 +72,17 @@ def _critical(probability: float, sides: int, df: int) -> float:
     return float(tolerance(1, probability, sides=sides, df=df))
 
 
+def _pilot_variance(values: FloatArray, moments: Moments, areas: int | None) -> float:
+    try:
+        if areas and moments.variance:
+            return area(values, areas).sigma2
+        return moments.variance
+    except ValueError as error:
+        error.pilot = values  # type: ignore[attr-defined]
+        error.add_note("The values drawn are in this exception's attribute `pilot`.")
+        raise
+
+
 def two_stage(
     draw: Draw,
     delta: float,
@@ -122,7 +134,8 @@ def two_stage(
     Notes
     -----
     Any exception from `draw`, or about what it returned, carries the work so far as
-    its attribute ``resume``. That is None if the pilot itself failed.
+    its attribute ``resume``. That is None if the pilot itself failed. If the pilot is
+    drawn but gives no estimate, the `ValueError` carries its values as ``pilot``.
 
     Examples
     --------
@@ -148,10 +161,9 @@ def two_stage(
         moments, sigma2, df = copy.copy(resume.moments), resume.sigma2, resume.df
     else:
         with keeping(lambda: None):
-            take(moments := Moments(), values := draw(pilot), pilot)
-        sigma2, df = moments.variance, areas or pilot - 1
-        if areas and sigma2:
-            sigma2 = area(values, areas).sigma2
+            values = checked_draw(draw(pilot), pilot)
+        moments, df = Moments().update(values), areas or pilot - 1
+        sigma2 = _pilot_variance(values, moments, areas)
     root = min(_critical(probability, sides, df) * math.sqrt(sigma2) / delta, 1e150)
     required = max(moments.n, math.ceil(root**2)) if sigma2 else None
     start = TwoStage(0, 0, False, required, delta, probability, sigma2, df, moments)
@@ -161,7 +173,7 @@ def two_stage(
 
     with keeping(so_far):
         while (size := min(min(required or 0, maximum) - moments.n, LARGEST_DRAW)) > 0:
-            take(moments, draw(size), size)
+            moments.update(checked_draw(draw(size), size))
     if not (result := so_far()).met:
         message = (
             f"the target was not met after {result.n:,} values: {_shortfall(result)}"

@@ -106,3 +106,12 @@ def test_a_constant_pilot_promises_nothing(areas):
 def test_bad_arguments_are_named(bad):
     with pytest.raises((TypeError, ValueError), match=f"^{next(iter(bad))} must"):
         two_stage(**{"draw": np.ones, "delta": 1} | bad)
+
+
+@pytest.mark.parametrize(
+    ("y", "areas"), [(np.tile([0, 1e-150], 15), None), (np.eye(30)[0] * 1e-150, 3)]
+)
+def test_a_pilot_that_gives_no_estimate_is_not_lost(y, areas):
+    with pytest.raises(ValueError, match="rescale") as caught:
+        two_stage(playing(y), 0.1, areas=areas)
+    assert np.array_equal(caught.value.pilot, y)

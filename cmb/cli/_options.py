@@ -1,0 +1,145 @@
+"""The arguments of the three commands."""
+
+import argparse
+from typing import Any, NoReturn
+
+from cmb import __version__
+from cmb.cli._text import plain
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, plain(f"{self.prog}: {message} (see {self.prog} --help)") + "\n")
+
+
+def _warmup(text: str) -> int | str:
+    if text != "auto" and not text.isdecimal():
+        raise argparse.ArgumentTypeError(
+            f"must be auto or a whole number; got {text!r}"
+        )
+    return text if text == "auto" else int(text)
+
+
+def _rows(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"must be a whole number; got {text!r}")
+    return int(text)
+
+
+def parse(arguments: list[str] | None) -> argparse.Namespace:
+    """Read a command line, or exit with one line that names the mistake."""
+    top = _Parser(prog="cmb", description="How far to trust the mean of a simulation.")
+    top.add_argument("--version", action="version", version=f"cmb {__version__}")
+    commands = top.add_subparsers(dest="command", required=True)
+    for declare in (_analyze, _plan, _cite):
+        declare(commands)
+    return top.parse_args(arguments)
+
+
+def _analyze(commands: Any) -> None:
+    about = (
+        "Discard the warm-up, give an interval for the mean, and say whether "
+        "to trust it."
+    )
+    add = commands.add_parser(
+        "analyze",
+        help="an interval for each series in a file",
+        description=about,
+        epilog="example: cmb analyze waits.csv --column wait --tolerance 0.1",
+    ).add_argument
+    add(
+        "file",
+        metavar="FILE",
+        help="delimited text, .xlsx or .npy; - for standard input",
+    )
+    add(
+        "--column",
+        metavar="NAME",
+        action="append",
+        help="a name or a number from 1; may be repeated (default: every numeric "
+        "column but counters)",
+    )
+    add("--by", metavar="NAME", help="give one row for each value of this column")
+    add(
+        "--time",
+        metavar="NAME",
+        help="weight each value by the time until the next row",
+    )
+    add(
+        "--warmup",
+        metavar="auto|N",
+        type=_warmup,
+        default="auto",
+        help="rows to discard from each series (default: auto)",
+    )
+    add("--independent", action="store_true", help="the rows are independent runs")
+    add(
+        "--tolerance",
+        metavar="DELTA",
+        type=float,
+        help="say how long a run stays within this of the true mean",
+    )
+    add("--confidence", metavar="P", type=float, default=0.95, help="default: 0.95")
+    add("--json", action="store_true", help="print JSON in place of a table")
+    add("--plot", metavar="PNG", help="save a picture of each series, up to 12")
+    add(
+        "--separator",
+        choices=[",", ";", "|", "tab", "space"],
+        metavar="SEP",
+        help="one of , ; | tab space (default: detected)",
+    )
+    add(
+        "--decimal",
+        choices=[".", ","],
+        metavar="MARK",
+        help=". or , (default: detected)",
+    )
+    add("--skip", metavar="N", type=_rows, default=0, help="ignore the first N lines")
+
+
+def _plan(commands: Any) -> None:
+    about = "Give any two of --delta, --k and --probability, and get the third."
+    add = commands.add_parser(
+        "plan",
+        help="how many samples keep the running mean within a tolerance",
+        description=about,
+        epilog="example: cmb plan --delta 0.5 --sigma 5",
+    ).add_argument
+    add(
+        "--delta",
+        "--tolerance",
+        type=float,
+        help="the tolerance, in the units of the data",
+    )
+    add("--k", type=float, help="the first sample that must be within it")
+    add("--probability", metavar="P", type=float, help="default: 0.95")
+    add(
+        "--sigma",
+        type=float,
+        default=1.0,
+        help="the root of the variance parameter (default: 1)",
+    )
+    add("--df", type=float, help="the degrees of freedom, if sigma is an estimate")
+    add(
+        "--m",
+        type=float,
+        help="compare with the mean of the first M values, not the true mean",
+    )
+    add("--sides", type=int, choices=[1, 2], default=2, help="default: 2")
+    add(
+        "--method",
+        choices=["bound", "simple", "corrected", "exact"],
+        default="bound",
+        help="default: bound",
+    )
+
+
+def _cite(commands: Any) -> None:
+    add = commands.add_parser(
+        "cite",
+        help="cite a reference value",
+        description="Print a citation, or with no ID list them all.",
+        epilog="example: cmb cite two-sided-quantile-p0.95 --style bibtex",
+    ).add_argument
+    add("id", metavar="ID", nargs="?", help="the identifier of a reference value")
+    add("--style", choices=["text", "bibtex"], default="text", help="default: text")

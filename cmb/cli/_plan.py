@@ -1,0 +1,34 @@
+"""The command ``cmb plan``: from two of delta, k and probability, the third."""
+
+import argparse
+import math
+
+from cmb import bounds
+
+
+def run(options: argparse.Namespace) -> None:
+    """Carry the command out."""
+    delta, k, probability = options.delta, options.k, options.probability
+    if (delta is None and k is None) or None not in (delta, k, probability):
+        raise ValueError("give --delta, or --k, or both without --probability")
+    probability = 0.95 if probability is None else probability
+    shared = {
+        name: getattr(options, name) for name in ("sigma", "m", "sides", "method", "df")
+    }
+    if k is None:
+        k = bounds.sample_size(delta, probability, **shared)
+    elif delta is None:
+        delta = bounds.tolerance(k, probability, **shared)
+    else:
+        probability = bounds.stay_probability(delta, k, **shared)
+    centre = "the true mean"
+    if options.m not in (None, math.inf):
+        centre = f"the mean of the first {options.m:.0f}"
+    band = "within {:.6g} of" if options.sides == 2 else "at most {:.6g} above"
+    hedge = "about" if options.method == "corrected" else "at least"
+    print(
+        f"From sample {k:.0f} on, the running mean stays {band.format(delta)} "
+        f"{centre}, with probability {hedge} {probability:.10g}.\n"
+        f"This is for independent normal data with sigma = {options.sigma:g}; for "
+        "other data it is a limit."
+    )
