@@ -1,5 +1,7 @@
 import ast
 import doctest
+import graphlib
+import inspect
 import re
 import subprocess
 import sys
@@ -26,9 +28,9 @@ MAY_IMPORT = {
         "_arguments",
         "_compiled",
         "_storage",
-        "processes",
+        "bounds",
         "intervals",
-        "tolerance",
+        "processes",
     },
     "intervals": {"_arguments", "_compiled", "_storage", "laws"},
     "stopping": {"_arguments", "bounds", "intervals"},
@@ -48,19 +50,51 @@ MAY_IMPORT = {
 }
 
 
-def parts_imported_by(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+MODULES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(
+        ".__init__"
+    ): path
+    for path in (ROOT / "cmb").rglob("*.py")
+}
+
+
+def imported_by(module):
+    """Yield the dotted names that a module takes from cmb, also inside functions."""
+    for node in ast.walk(ast.parse(MODULES[module].read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import | ast.ImportFrom):
             prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
-            names = [(prefix + alias.name).split(".") for alias in node.names]
-            yield from ([*name, "cmb"][1] for name in names if name[0] == "cmb")
+            names = (prefix + alias.name for alias in node.names)
+            yield from (name for name in names if name.split(".")[0] == "cmb")
 
 
 def test_imports_run_one_way():
-    for path in (ROOT / "cmb").rglob("*.py"):
-        part = path.relative_to(ROOT / "cmb").parts[0].removesuffix(".py")
-        if part != "__init__":
-            assert set(parts_imported_by(path)) <= MAY_IMPORT[part] | {part}, path
+    def part(name):
+        return [*name.split("."), "cmb"][1]
+
+    graph = {}
+    for module in MODULES.keys() - {"cmb"}:
+        names = set(imported_by(module))
+        assert set(map(part, names)) <= MAY_IMPORT[part(module)] | {part(module)}, (
+            module
+        )
+        graph[module] = {n if n in MODULES else n.rpartition(".")[0] for n in names}
+    graphlib.TopologicalSorter(graph).prepare()  # raises on a cycle
+
+
+def test_every_public_function_has_an_example(public_names):
+    def example(thing):
+        return ">>>" in (inspect.getdoc(thing) or "")
+
+    functions = {
+        name: thing for name, thing in public_names.items() if inspect.isfunction(thing)
+    }
+    assert "cmb.intervals.area" in functions
+    # A method may lean on the example of its class.
+    assert [
+        name
+        for name, thing in functions.items()
+        if not example(thing) and not example(public_names.get(name.rpartition(".")[0]))
+    ] == []
 
 
 def test_import_loads_no_heavy_library():
