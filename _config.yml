@@ -12,9 +12,17 @@ execute:
 parse:
   myst_enable_extensions: [amsmath, colon_fence, dollarmath]
 
+latex:
+  latex_engine: xelatex
+  use_jupyterbook_latex: false # it drops the solutions and renumbers the chapters
+  latex_documents: {targetname: cumulative-mean-bounds.tex}
+
 sphinx:
   local_extensions:
+    calculator: book/_ext
     kernels: book/_ext
+    notebooks: book/_ext
+    paper: book/_ext
     reference_values: book/_ext
   config:
     # Jupyter Book's own list, less sphinx_thebe, whose script fails on every page.
@@ -33,7 +41,10 @@ sphinx:
       - sphinx_proof
       - sphinx_togglebutton
       - sphinxcontrib.bibtex
+      - calculator
       - kernels
+      - notebooks
+      - paper
       - reference_values
 
     nb_execution_mode: inline # the one mode in which {eval} puts numbers into prose
@@ -65,3 +76,16 @@ sphinx:
       home_page_in_toc: true
       navbar_persistent: [] # the sidebar already has a search box
       search_bar_text: Search this book
+
+    latex_additional_files: [book/_ext/paper.sty]
+    latex_domain_indices: false
+    latex_table_style: [booktabs]
+    latex_use_xindy: false
+    latex_elements:
+      papersize: a4paper
+      extraclassoptions: oneside
+      fncychap: ""
+      fvset: \fvset{fontsize=\footnotesize}
+      preamble: \usepackage{paper}
+      printindex: ""
+      sphinxsetup: verbatimforcewraps, hmargin=2.3cm, TitleColor={black}

@@ -3,6 +3,8 @@ root: book/start/question
 parts:
   - caption: Start
     chapters:
+      - file: book/start/choosing
+      - file: book/start/calculator
       - file: book/start/using
       - file: book/start/notation
   - caption: Will the running mean stay put?

@@ -5,6 +5,7 @@ hands over to it, so Python is all that a machine needs.
 """
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -13,6 +14,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 PINS = "requirements.txt"
+PDF = "cumulative-mean-bounds"
 
 
 def hand_over_to_nox() -> int:
@@ -43,42 +45,126 @@ import nox  # noqa: E402 (the lines above make this import possible)
 
 nox.options.default_venv_backend = "uv|venv"
 nox.options.reuse_venv = "yes"
-nox.options.sessions = ["lint", "tests", "book", "browser"]
+nox.options.sessions = [
+    "lint",
+    "citation",
+    "tests",
+    "install",
+    "book",
+    "browser",
+    "notebooks",
+]
 
 
-def install(session: nox.Session, *extras: str) -> None:
+def prepare(session: nox.Session, *extras: str) -> None:
     """Install cmb and some of its extras, at the pinned versions."""
     target = f".[{','.join(extras)}]" if extras else "."
     session.install("--constraint", PINS, "--editable", target)
 
 
+def build(session: nox.Session, *options: str) -> None:
+    """Run Jupyter Book, so that any warning fails the build."""
+    prepare(session, "book")
+    strict = ["--quiet", "--warningiserror", "--nitpick", "--keep-going"]
+    session.run("jupyter-book", "build", ".", *strict, *options, *session.posargs)
+
+
 @nox.session
 def book(session: nox.Session) -> None:
-    """Build the book, running every cell. Any warning fails the build."""
-    install(session, "book")
-    strict = ["--all", "--warningiserror", "--nitpick", "--keep-going"]
-    session.run("jupyter-book", "build", ".", "--quiet", *strict, *session.posargs)
+    """Build the book, running every cell."""
+    build(session, "--all")
     print(f"\nOpen {(ROOT / '_build/html/book/start/question.html').as_uri()}\n")
+
+
+@nox.session
+def pdf(session: nox.Session) -> None:
+    """Make the book as a PDF, through LaTeX."""
+    missing = [p for p in ("latexmk", "xelatex", "kpsewhich") if not shutil.which(p)]
+    if not missing:
+        files = ["FreeSerif.otf", "framed.sty", "needspace.sty", "tabulary.sty"]
+        missing = [f for f in files if not subprocess.getoutput(f"kpsewhich {f}")]
+    if missing:
+        session.error(
+            f"the PDF needs LaTeX, and this machine lacks {', '.join(missing)}.\n"
+            "Install TeX Live or MacTeX in full, or on Debian and Ubuntu:\n"
+            "  sudo apt install latexmk texlive-xetex texlive-latex-extra "
+            "texlive-fonts-recommended fonts-freefont-otf"
+        )
+    build(session, "--all", "--builder", "latex")
+    with session.chdir("_build/latex"):
+        options = ["-pdf", "-dvi-", "-ps-", "-interaction=nonstopmode"]
+        session.run("latexmk", *options, external=True, silent=True)
+        log = Path(f"{PDF}.log").read_text(encoding="utf-8", errors="replace")
+    # Up to two points of overflow cannot be seen.
+    faults = (
+        r"^(?:Overfull .hbox \((?![01]\.)|Missing character|.*Reference.*undefined).*"
+    )
+    if found := re.findall(faults, log, re.MULTILINE):
+        session.error("\n".join([f"see _build/latex/{PDF}.log:", *found]))
+    print(f"\nOpen {(ROOT / f'_build/latex/{PDF}.pdf').as_uri()}\n")
 
 
 @nox.session
 def tests(session: nox.Session) -> None:
     """Test the library and the examples in its docstrings."""
-    install(session, "test")
+    prepare(session, "test")
     session.run("pytest", *session.posargs)
 
 
 @nox.session
 def browser(session: nox.Session) -> None:
     """Open every page of the built book in headless Chromium."""
-    install(session, "test")
+    prepare(session, "test")
     session.run("pytest", "-m", "browser", "tests/book", *session.posargs)
+
+
+@nox.session(reuse_venv=False)
+def notebooks(session: nox.Session) -> None:
+    """Run and open the built book's notebooks as a reader would; list their times."""
+    session.install("--constraint", PINS, ".[test]", "jupyterlab")
+    options = ["-m", "notebooks", "--durations=20"]
+    session.run("pytest", *options, "tests/book", *session.posargs)
+
+
+@nox.session(reuse_venv=False, venv_backend="uv")
+@nox.parametrize("source", ["wheel", "git"], ids=["wheel", "git"])
+def install(session: nox.Session, source: str) -> None:
+    """Install a wheel, or the last commit, into an empty environment, and use it."""
+    with tempfile.TemporaryDirectory() as folder, session.chdir(folder):
+        if source == "wheel":
+            session.run("uv", "build", "--quiet", "--out-dir", ".", ROOT)
+            session.install(
+                "--constraint", str(ROOT / PINS), *map(str, Path().glob("*.whl"))
+            )
+        else:
+            session.install("--constraint", str(ROOT / PINS), f"git+{ROOT.as_uri()}")
+        session.run("python", ROOT / "tests/installed/check.py")
+
+
+@nox.session(python=["3.11", "3.12", "3.13"])
+def pythons(session: nox.Session) -> None:
+    """Test the library on each supported Python."""
+    tests(session)
+
+
+@nox.session(python="3.11", reuse_venv=False, venv_backend="uv")
+def lowest(session: nox.Session) -> None:
+    """Test the library with the lowest versions that pyproject.toml allows."""
+    session.install("--resolution", "lowest-direct", "--editable", ".[test]")
+    session.run("pytest", *session.posargs)
+
+
+@nox.session
+def citation(session: nox.Session) -> None:
+    """Validate CITATION.cff. The validator's old pins keep it out of the others."""
+    session.install("cffconvert==2.0.0")
+    session.run("cffconvert", "--validate")
 
 
 @nox.session
 def lint(session: nox.Session) -> None:
     """Check style with ruff, in the chapters too, and types with mypy."""
-    install(session, "lint", "book")
+    prepare(session, "lint", "book")
     session.run("ruff", "check", ".")
     session.run("ruff", "format", "--check", ".")
     session.run("mypy")
@@ -95,7 +181,7 @@ def lint(session: nox.Session) -> None:
 @nox.session
 def lab(session: nox.Session) -> None:
     """Open the chapters as notebooks in JupyterLab."""
-    install(session, "lab")
+    prepare(session, "lab")
     # The chapters are Markdown files; this setting opens them as notebooks.
     settings = Path(session.virtualenv.location, "share/jupyter/lab/settings")
     settings.mkdir(parents=True, exist_ok=True)
@@ -110,21 +196,21 @@ def lab(session: nox.Session) -> None:
 @nox.session
 def reference(session: nox.Session) -> None:
     """Recompute the table of reference values."""
-    install(session)
+    prepare(session)
     session.run("python", "-m", "cmb.reference._generate")
 
 
 @nox.session
 def experiments(session: nox.Session) -> None:
     """Complete the full-size experiments. Safe to interrupt and run again."""
-    install(session)
+    prepare(session)
     session.run("python", "-m", "cmb.experiments._studies", *session.posargs)
 
 
 @nox.session
 def bench(session: nox.Session) -> None:
     """Print the project's speed and memory ratios."""
-    install(session)
+    prepare(session)
     session.run("python", "tests/benchmarks/run.py", *session.posargs)
 
 

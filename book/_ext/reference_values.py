@@ -41,7 +41,7 @@ class ReferenceValues(SphinxDirective):
             _html("<details><summary>Definition and citation</summary>"),
             nodes.paragraph("", about),
             *(
-                nodes.literal_block(text, text, language="text")
+                nodes.literal_block(text, text, language="text", classes=["on-screen"])
                 for text in (
                     reference.cite(entry.id),
                     reference.cite(entry.id, "bibtex"),
@@ -62,6 +62,10 @@ def _write_downloads(app: Sphinx, error: Exception | None) -> None:
         folder = Path(app.outdir, "book", "reference")
         (folder / "values.csv").write_text(reference.to_csv(), encoding="utf-8")
         (folder / "values.json").write_text(reference.to_json(), encoding="utf-8")
+        entries = (reference.cite(entry.id, "bibtex") for entry in reference.table())
+        (folder / "values.bib").write_text(
+            "\n\n".join(entries) + "\n", encoding="utf-8"
+        )
 
 
 def setup(app: Sphinx) -> dict[str, bool]:

@@ -90,8 +90,8 @@ def _advance(walk: _Walk, delta: float, m: float, sides: int) -> _Walk:
 def _leaves_later(walk: _Walk, delta: float, m: float, sides: int) -> float:
     """Add, with alternating signs, the chances of crossing n boundaries in turn.
 
-    Each crossing after the first costs a factor R and steepens the first boundary by
-    2 delta. A walk tied at m is an average of walks with imaginary drift, and the
+    Each crossing after the first costs a factor kappa and steepens the first boundary
+    by 2 delta. A walk tied at m is an average of walks with imaginary drift, and the
     average is taken along the line through its saddle point.
     """
     a, total = _standardized(delta, walk.step, m), 0.0

@@ -31,7 +31,7 @@ def _g_at_minus(beta: ComplexArray) -> ComplexArray:
 
 
 def tail_constant(beta: ComplexArray) -> ComplexArray:
-    """Give R = K(beta, 2 beta), for which P(M > x) tends to R exp(-2 beta x)."""
+    """Give kappa = K(beta, 2 beta): P(M > x) tends to kappa exp(-2 beta x)."""
     return np.exp(2 * _g_at_minus(beta))
 
 

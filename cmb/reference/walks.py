@@ -47,10 +47,11 @@ def siegmund_by_integral() -> mp.mpf:
 
 
 def one_side_by_transform(beta: mp.mpf, k: int) -> tuple[mp.mpf, mp.mpf]:
-    """Give the chance that a walk passes beta j at some j >= k, and its constant R.
+    """Give the chance that a walk passes beta j at some j >= k, and its kappa.
 
     The walk's all-time maximum above that line exceeds x with a probability that tends
-    to R exp(-2 beta x). Both come from the Wiener-Hopf integral for its transform.
+    to kappa exp(-2 beta x). Both come from the Wiener-Hopf integral for its
+    transform.
 
     Examples
     --------
@@ -105,7 +106,7 @@ def one_side_by_lindley(beta: mp.mpf, k: int) -> tuple[mp.mpf, mp.mpf]:
     rule = [(far * x, far * w) for x, w in _gauss_legendre(56, mp.mp.dps)]
 
     def row(centre: mp.mpf, variance: int) -> list[mp.mpf]:
-        # The unknowns are the tail times exp(2 beta x) at the nodes, and then R.
+        # The unknowns are the tail times exp(2 beta x) at the nodes, and then kappa.
         sd = mp.sqrt(variance)
         inside = [w * mp.exp(-2 * beta * y) * mp.npdf(y, centre, sd) for y, w in rule]
         shifted = centre - 2 * beta * variance

@@ -1,4 +1,6 @@
 import itertools
+import subprocess
+import sys
 import timeit
 from functools import partial
 
@@ -9,7 +11,18 @@ from timing import time_ratio
 import cmb
 
 
+def import_time(module):
+    """Time an import in a new Python, without that Python's own start."""
+    code = f"import time; t = time.perf_counter(); import {module}; "
+    code += "print(time.perf_counter() - t)"
+    return float(subprocess.check_output([sys.executable, "-c", code]))
+
+
 def ratios():
+    times = [[import_time(m) for m in ("cmb", "scipy.special")] for _ in range(25)]
+    ours, theirs = np.min(times, axis=0)
+    yield "`import cmb`", "`import scipy.special`", ours / theirs, "≤ 1.3"
+
     rng = np.random.default_rng(0)
     # ndtr is quickest near zero, and mixed regimes cost cmb the most.
     for low, high in [(0.01, 0.7), (0.01, 5), (5, 37)]:

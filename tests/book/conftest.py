@@ -1,11 +1,23 @@
 import os
 import shutil
 from pathlib import Path
+from urllib.parse import urlsplit
+from urllib.request import url2pathname
 
 import pytest
+import yaml
 from playwright.sync_api import sync_playwright
 
-HTML = Path(__file__).parents[2] / "_build" / "html"
+ROOT = Path(__file__).parents[2]
+HTML = ROOT / "_build" / "html"
+TOC = yaml.safe_load((ROOT / "_toc.yml").read_text())
+PAGES = [TOC["root"], *(c["file"] for part in TOC["parts"] for c in part["chapters"])]
+CHAPTERS = [
+    page
+    for page in PAGES
+    if "/reference/" not in page
+    and "{code-cell}" in (ROOT / f"{page}.md").read_text("utf-8")
+]
 BROWSERS = ["chromium", "chromium-browser", "google-chrome", "chrome"]
 
 
@@ -25,13 +37,42 @@ def browser():
         yield playwright.chromium.launch(executable_path=executable)
 
 
+@pytest.fixture(params=PAGES)
+def name(request):
+    """Each page of the book."""
+    return request.param
+
+
+@pytest.fixture(params=CHAPTERS)
+def chapter(request):
+    """Each page that is offered as a notebook."""
+    return request.param
+
+
+@pytest.fixture
+def notebook_file(chapter):
+    if not (HTML / "index.html").exists():
+        unavailable("the book is not built: run `nox -s book` first")
+    return HTML / "_sources" / f"{chapter}.ipynb"
+
+
+@pytest.fixture(scope="session")
+def local_file():
+    """Turn a link's address into a path."""
+    return lambda url: Path(url2pathname(urlsplit(url).path))
+
+
 @pytest.fixture
 def visit(browser):
     """Open a page with the network cut off, and collect whatever goes wrong."""
-    context = browser.new_context(viewport={"width": 1366, "height": 900})
+    pages = []
 
-    def open_page(name):
-        page, problems = context.new_page(), []
+    def open_page(name, **options):
+        page = browser.new_page(
+            **{"viewport": {"width": 1366, "height": 900}} | options
+        )
+        pages.append(page)
+        problems = []
         page.route(lambda url: not url.startswith("file:"), lambda route: route.abort())
         page.on("requestfailed", lambda request: problems.append(f"no {request.url}"))
         page.on("pageerror", lambda error: problems.append(f"script: {error}"))
@@ -41,4 +82,5 @@ def visit(browser):
         return page, problems
 
     yield open_page
-    context.close()
+    for page in pages:
+        page.close()

@@ -1,18 +1,13 @@
 import functools
 import re
-from pathlib import Path
 from urllib.parse import urlsplit
-from urllib.request import url2pathname
 
 import pytest
-import yaml
+from playwright.sync_api import expect
 
 import cmb
 
 pytestmark = pytest.mark.browser
-
-TOC = yaml.safe_load((Path(__file__).parents[2] / "_toc.yml").read_text())
-PAGES = [TOC["root"], *(c["file"] for part in TOC["parts"] for c in part["chapters"])]
 
 UNTYPESET = """() => [
   ...document.querySelectorAll('.math:not(:has(mjx-container))'),
@@ -35,22 +30,16 @@ BAD_IMAGES = """() => [...document.images]
   .map(image => image.src)"""
 
 
-def local_file(url):
-    return Path(url2pathname(urlsplit(url).path))
-
-
 @functools.cache
 def anchors(path):
     return set(re.findall(r'\bid="([^"]+)"', path.read_text(encoding="utf-8")))
 
 
-def is_broken(url):
-    path, anchor = local_file(url), urlsplit(url).fragment
-    return not path.is_file() or bool(anchor and anchor not in anchors(path))
+def test_page_is_whole(visit, local_file, name):
+    def is_broken(url):
+        path, anchor = local_file(url), urlsplit(url).fragment
+        return not path.is_file() or bool(anchor and anchor not in anchors(path))
 
-
-@pytest.mark.parametrize("name", [*PAGES, "genindex", "search"])
-def test_page_is_whole(visit, name):
     page, problems = visit(name)
     links = page.eval_on_selector_all("a[href]", "all => all.map(a => a.href)")
     assert [url for url in links if url.startswith("file:") and is_broken(url)] == []
@@ -60,7 +49,11 @@ def test_page_is_whole(visit, name):
     assert problems == []
 
 
-@pytest.mark.parametrize("name", PAGES)
+@pytest.mark.parametrize("extra", ["genindex", "search"])
+def test_the_generated_pages_are_whole(visit, local_file, extra):
+    test_page_is_whole(visit, local_file, extra)
+
+
 def test_no_markup_shows_through(visit, name):
     page, _ = visit(name)
     assert (
@@ -82,11 +75,37 @@ def test_each_reference_value_has_its_link_and_citations(visit):
         ]
 
 
-def test_the_downloads_are_the_table(visit):
+def test_the_downloads_are_the_table(visit, local_file):
     page, _ = visit("book/reference/values")
+    entries = (cmb.reference.cite(e.id, "bibtex") for e in cmb.reference.table())
     for label, text in [
         ("CSV", cmb.reference.to_csv()),
         ("JSON", cmb.reference.to_json()),
+        ("BibTeX", "\n\n".join(entries) + "\n"),
     ]:
         url = page.get_by_role("link", name=label, exact=True).evaluate("a => a.href")
         assert local_file(url).read_text(encoding="utf-8") == text
+
+
+def test_a_link_to_a_value_brings_it_into_view(visit):
+    page, _ = visit("book/reference/values")
+    address = page.url
+    for entry in cmb.reference.table()[::38]:
+        page.goto("about:blank")
+        page.goto(f"{address}#{entry.id}")
+        page.evaluate("MathJax.startup.promise")
+        expect(page.locator(f'[id="{entry.id}"] .digits')).to_be_in_viewport()
+
+
+def test_each_chapter_offers_its_notebook(visit, local_file, chapter, notebook_file):
+    page, _ = visit(chapter)
+    links = page.locator("a[href$='.ipynb']").evaluate_all(
+        "all => all.map(a => a.href)"
+    )
+    assert set(map(local_file, links)) == {notebook_file}
+
+
+def test_the_api_page_has_every_public_name(visit, public_names):
+    page, _ = visit("book/reference/api")
+    described = page.locator("dt.sig").evaluate_all("all => all.map(e => e.id)")
+    assert sorted(set(public_names) - set(described)) == []

@@ -52,7 +52,9 @@ def ar1_interval(estimator, n):
         rows = np.transpose([cmb.intervals.weighted_areas(e, *kind) for e in np.eye(n)])
     forms = np.vstack([np.full(n, n**-0.5), rows])
     pivot = cmb.laws.GaussianPivot(forms @ toeplitz(0.9 ** np.arange(n)) @ forms.T)
-    t = stats.t.ppf(0.95, len(rows))
+    law = stats.t(len(rows))
+    t = law.ppf(0.95)
+    t -= (law.cdf(t) - 0.95) / law.pdf(t)  # an older SciPy's ppf has only 11 digits
     return {
         "coverage": 1 - 2 * pivot.sf(t),
         "half-length": t * pivot.mean_scale / n**0.5,

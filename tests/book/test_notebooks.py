@@ -1,0 +1,112 @@
+"""The downloaded notebooks, in an environment like a reader's (nox -s notebooks)."""
+
+import json
+import re
+import secrets
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from importlib.metadata import requires
+
+import pytest
+from packaging.requirements import Requirement
+
+pytestmark = pytest.mark.notebooks
+
+UNREAD = """() => [...document.querySelectorAll('.jp-MarkdownOutput')].flatMap(cell => {
+  const copy = cell.cloneNode(true);
+  const errors = [...copy.querySelectorAll('mjx-merror, mjx-mtext[style*="red"]')];
+  copy.querySelectorAll('pre, code, mjx-container').forEach(e => e.remove());
+  const markup = copy.textContent.match(/.{0,30}([$`{}\\\\|]|:::|\\*\\*|\\)=).{0,30}/g);
+  return [...errors.map(e => e.textContent), ...(markup ?? [])];
+})"""
+
+
+def results(notebook):
+    """List what each cell shows, but for a progress bar, which depends on the clock."""
+    return [
+        (
+            "".join("".join(output.get("text", "")) for output in cell["outputs"]),
+            [
+                {kind: "".join(content).strip() for kind, content in shown.items()}
+                for output in cell["outputs"]
+                if (shown := output.get("data"))
+            ],
+        )
+        for cell in notebook["cells"]
+        if cell["cell_type"] == "code"
+    ]
+
+
+def test_it_imports_only_what_comes_with_cmb_and_jupyter(notebook_file):
+    needed = map(Requirement, requires("cumulative-mean-bounds"))
+    allowed = {r.name for r in needed if not r.marker} | {"cmb", "IPython"}
+    cells = json.loads(notebook_file.read_bytes())["cells"]
+    code = "\n".join("".join(c["source"]) for c in cells if c["cell_type"] == "code")
+    imported = set(re.findall(r"^\s*(?:import|from) (\w+)", code, re.M))
+    assert "cmb" in imported
+    assert imported <= allowed | sys.stdlib_module_names
+
+
+def test_it_runs_alone_and_gives_the_numbers_and_figures_of_the_book(
+    notebook_file, tmp_path, monkeypatch
+):
+    import nbclient
+    import nbformat
+
+    monkeypatch.setenv("TQDM_DISABLE", "1")
+    notebook = nbformat.read(notebook_file, as_version=4)
+    nbformat.validate(notebook)
+    in_the_book = results(notebook)
+    nbclient.execute(notebook, cwd=tmp_path, timeout=600)
+    assert results(notebook) == in_the_book
+    assert list(tmp_path.iterdir()) == []
+
+
+@pytest.fixture(scope="module")
+def lab(tmp_path_factory):
+    """Start a plain JupyterLab; give its folder, and the address of a file in it."""
+    folder, home = tmp_path_factory.mktemp("lab"), tmp_path_factory.mktemp("settings")
+    settings = home / "@jupyterlab/notebook-extension/tracker.jupyterlab-settings"
+    settings.parent.mkdir(parents=True)
+    settings.write_text('{"windowingMode": "none"}')  # or it draws only what is in view
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port, token = free.getsockname()[1], secrets.token_hex()
+    options = ["--no-browser", "--allow-root", "--ip=127.0.0.1", f"--port={port}"]
+    options += [f"--IdentityProvider.token={token}", "--LabApp.news_url=None"]
+    options += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
+    options += ["--LabApp.extension_manager=readonly"]
+    options += [
+        f"--LabApp.{kind}_dir={home}" for kind in ("user_settings", "workspaces")
+    ]
+    server = subprocess.Popen(
+        [sys.executable, "-m", "jupyterlab", *options], cwd=folder
+    )
+    try:
+        for _ in range(600):
+            with socket.socket() as probe:
+                if probe.connect_ex(("127.0.0.1", port)) == 0:
+                    break
+            time.sleep(0.2)
+        yield folder, f"http://127.0.0.1:{port}/doc/tree/{{}}?token={token}"
+    finally:
+        server.terminate()
+        server.wait()
+
+
+def test_it_reads_in_jupyterlab(notebook_file, lab, browser):
+    from playwright.sync_api import expect
+
+    folder, address = lab
+    shutil.copy(notebook_file, folder)
+    cells = json.loads(notebook_file.read_bytes())["cells"]
+    prose = [cell["source"] for cell in cells if cell["cell_type"] == "markdown"]
+    formulas = len(re.findall(r"\$\$.+?\$\$|\$.+?\$", "\n".join(prose)))
+    with browser.new_page() as page:
+        page.goto(address.format(notebook_file.name))
+        shown = page.locator(".jp-Notebook:visible .jp-MarkdownOutput")
+        expect(shown).to_have_count(len(prose), timeout=120_000)
+        expect(shown.locator("mjx-container")).to_have_count(formulas, timeout=120_000)
+        assert page.evaluate(UNREAD) == []

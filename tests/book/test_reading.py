@@ -1,0 +1,85 @@
+"""The book as readers meet it: the first screen, a phone, the dark, and the search."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from matplotlib.image import imread
+
+pytestmark = pytest.mark.browser
+
+# What sticks out of the screen, unless it sits in a box that scrolls.
+CUT_OFF = """() => [...document.querySelectorAll('article *')].filter(e => {
+  if (e.closest('mjx-assistive-mml') || !e.checkVisibility()) return false;
+  if (e.getBoundingClientRect().right <= document.documentElement.clientWidth + 1)
+    return false;
+  for (let box = e.parentElement; box.tagName != 'ARTICLE'; box = box.parentElement)
+    if (['auto', 'scroll'].includes(getComputedStyle(box).overflowX)) return false;
+  return true;
+}).map(e => e.tagName + ' ' + e.textContent.slice(0, 40))"""
+
+# Text with a contrast under 4.5, the least that WCAG 2 allows at level AA.
+FAINT = """() => {
+  const colour = text => text.match(/[\\d.]+/g).map(Number);
+  const brightness = rgb => [0.2126, 0.7152, 0.0722].reduce((sum, weight, i) => {
+    const c = rgb[i] / 255;
+    return sum + weight * (c < 0.04045 ? c / 12.92 : ((c + 0.055) / 1.055) ** 2.4);
+  }, 0.05);
+  const behind = e => {
+    const [r, g, b, opacity = 1] = colour(getComputedStyle(e).backgroundColor);
+    if (opacity == 1 || !e.parentElement) return [r, g, b];
+    return behind(e.parentElement).map((c, i) => c + opacity * ([r, g, b][i] - c));
+  };
+  const speaks = e => e.tagName == 'MJX-MATH'
+    || [...e.childNodes].some(n => n.nodeType == Node.TEXT_NODE && n.data.trim());
+  return [...document.querySelectorAll('article *')].filter(e => {
+    if (!speaks(e) || !e.checkVisibility({visibilityProperty: true})) return false;
+    if (e.matches('.headerlink')) return false;
+    const ink = getComputedStyle(e)[e.closest('svg') ? 'fill' : 'color'];
+    const ratio = brightness(colour(ink)) / brightness(behind(e));
+    return Math.max(ratio, 1 / ratio) < 4.5;
+  }).map(e => `${e.tagName}.${e.className} ${e.textContent.slice(0, 40)}`);
+}"""
+
+UNFOLD = "document.querySelectorAll('article details').forEach(e => e.open = true)"
+
+
+def test_the_first_screen_has_the_questions_the_picture_and_the_ways_in(visit):
+    page, _ = visit("book/start/question", viewport={"width": 1366, "height": 768})
+    for part in ("article strong", "article img", "article table"):
+        box = page.locator(part).first.bounding_box()
+        assert 0 < box["y"] < box["y"] + box["height"] <= 768
+
+
+def test_the_readme_shows_the_first_page_s_picture(visit, local_file):
+    page, _ = visit("book/start/question")
+    built = imread(local_file(page.locator("article img").evaluate("e => e.src")))
+    kept = imread(Path(__file__).parents[2] / "book/_static/two-questions.png")
+    assert built.shape == kept.shape
+    assert (
+        np.abs(built - kept).mean() < 0.005
+    )  # fonts may be drawn a little differently
+
+
+def test_a_page_fits_a_phone(visit, name):
+    page, _ = visit(name, viewport={"width": 360, "height": 740})
+    page.evaluate(UNFOLD)
+    assert page.evaluate(CUT_OFF) == []
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def test_a_page_reads_in_the_dark(visit, name):
+    page, _ = visit(name, color_scheme="dark")
+    page.evaluate(UNFOLD)
+    assert page.locator("html").get_attribute("data-theme") == "dark"
+    assert page.evaluate(FAINT) == []
+
+
+def test_search_finds_excursion(visit):
+    page, _ = visit("book/start/question")
+    page.locator(".search-button-field:visible").click()
+    page.keyboard.type("excursion")
+    page.keyboard.press("Enter")
+    page.wait_for_url("**/search.html?q=excursion")
+    page.locator("ul.search").get_by_text("Excursions and the last zero").first.click()
+    page.wait_for_url("**/intervals/excursions.html*")
