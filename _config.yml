@@ -79,13 +79,15 @@ sphinx:
 
     latex_additional_files: [book/_ext/paper.sty]
     latex_domain_indices: false
-    latex_table_style: [booktabs]
+    latex_show_pagerefs: true
+    latex_table_style: [booktabs, colorrows]
     latex_use_xindy: false
     latex_elements:
       papersize: a4paper
       extraclassoptions: oneside
       fncychap: ""
-      fvset: \fvset{fontsize=\footnotesize}
+      fvset: \fvset{fontsize=\small}
+      tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents
       preamble: \usepackage{paper}
       printindex: ""
       sphinxsetup: verbatimforcewraps, hmargin=2.3cm, TitleColor={black}

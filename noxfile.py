@@ -81,14 +81,14 @@ def pdf(session: nox.Session) -> None:
     """Make the book as a PDF, through LaTeX."""
     missing = [p for p in ("latexmk", "xelatex", "kpsewhich") if not shutil.which(p)]
     if not missing:
-        files = ["FreeSerif.otf", "framed.sty", "needspace.sty", "tabulary.sty"]
+        files = ["FreeSerif.otf", "lmmono10-regular.otf", "framed.sty", "tabulary.sty"]
         missing = [f for f in files if not subprocess.getoutput(f"kpsewhich {f}")]
     if missing:
         session.error(
             f"the PDF needs LaTeX, and this machine lacks {', '.join(missing)}.\n"
             "Install TeX Live or MacTeX in full, or on Debian and Ubuntu:\n"
             "  sudo apt install latexmk texlive-xetex texlive-latex-extra "
-            "texlive-fonts-recommended fonts-freefont-otf"
+            "texlive-fonts-recommended fonts-freefont-otf lmodern"
         )
     build(session, "--all", "--builder", "latex")
     with session.chdir("_build/latex"):
@@ -97,7 +97,7 @@ def pdf(session: nox.Session) -> None:
         log = Path(f"{PDF}.log").read_text(encoding="utf-8", errors="replace")
     # Up to two points of overflow cannot be seen.
     faults = (
-        r"^(?:Overfull .hbox \((?![01]\.)|Missing character|.*Reference.*undefined).*"
+        r"^(?:Overfull .hbox \((?![01]\.)|Missing character|.*undefined references).*"
     )
     if found := re.findall(faults, log, re.MULTILINE):
         session.error("\n".join([f"see _build/latex/{PDF}.log:", *found]))

@@ -5,8 +5,13 @@ from typing import Any
 from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
+from sphinx.builders.latex.nodes import thebibliography
+from sphinx.config import Config
+
+from cmb import __version__
 
 _LINE = 100  # characters of a table's small type that fit across the page
+_MOST_ROWS_UNBROKEN = 16
 
 
 def _latex(source: str) -> Any:
@@ -18,18 +23,17 @@ def _arrange_parts(app: Sphinx, tree: Any) -> None:
     contents = app.env.get_doctree(app.config.root_doc).findall(addnodes.toctree)
     opens = {part["includefiles"][0]: part["caption"] for part in contents}
     pages = list(tree.findall(addnodes.start_of_file))
-    for page in pages:
-        page.parent.remove(page)
+    last = [*pages, *tree.findall(thebibliography)]
+    for node in last:
+        node.parent.remove(node)
     # LaTeX's writer takes the outermost title for that of the book, and drops it.
     book = nodes.section("", nodes.title("", app.config.project), *tree.children)
     for page in pages:
         if page["docname"] in opens:
-            book += _latex(rf"\part*{{{opens[page['docname']]}}}")
-            book += _latex(
-                rf"\addcontentsline{{toc}}{{part}}{{{opens[page['docname']]}}}"
-            )
+            book += _latex(rf"\part{{{opens[page['docname']]}}}")
         numbered = page["docname"] in app.env.toc_secnumbers
         book += [_latex(rf"\setcounter{{secnumdepth}}{{{numbered - 1}}}"), page]
+    book += last[len(pages) :]
     tree.children = []
     tree += book
 
@@ -51,9 +55,22 @@ def _unfold(tree: Any) -> None:
 def _mark_checked(tree: Any) -> None:
     for math in list(tree.findall(nodes.math_block)):
         if "text_latex" in math["classes"]:
-            math.replace_self(bar := nodes.container())
-            bar["classes"] = ["checked"]
-            bar += math
+            math.replace_self(_latex(rf"\checked{{{math.astext()}}}"))
+
+
+def _set_values(tree: Any) -> None:
+    """Give each reference value a label for links to it, and a line of its own."""
+    for entry in list(tree.findall(nodes.container)):
+        if "reference-value" in entry["classes"]:
+            name, _, digits = entry[0].children
+            heading = rf"\referencevalue{{{name.astext()}}}{{{digits.astext()}}}"
+            entry[0] = _latex(heading)
+            entry.insert(0, nodes.target(ids=entry["ids"]))
+
+
+def _keep_titles_with_theorems(tree: Any) -> None:
+    for box in [n for n in tree.findall(nodes.Element) if "proof" in n["classes"]]:
+        box.parent.insert(box.parent.index(box), _latex(r"\Needspace{10\baselineskip}"))
 
 
 def _break_lines(tree: Any) -> None:
@@ -69,25 +86,31 @@ def _fit(table: Any) -> None:
     least = [2 + max(len(w) for c in column for w in c.split()) for column in columns]
     most = [2 + max(map(len, column)) for column in columns]
     spare = max(_LINE - sum(least), 0) / max(sum(most) - sum(least), 1)
-    for spec, low, high in zip(table.findall(nodes.colspec), least, most, strict=True):
-        spec["colwidth"] = round(low + min(spare, 1) * (high - low))
-    widths = [spec["colwidth"] for spec in table.findall(nodes.colspec)]
-    table["classes"] += ["longtable"]
+    widths = [
+        round(low + min(spare, 1) * (high - low))
+        for low, high in zip(least, most, strict=True)
+    ]
+    if len(rows) > _MOST_ROWS_UNBROKEN:
+        table["classes"].append("longtable")
+    for paragraph in table.findall(nodes.paragraph):
+        if not paragraph.children:  # or its row is set twice as high
+            paragraph += _latex("~")
     rule = r">{{\raggedright\arraybackslash}}\X{{{}}}{{{}}}"
     spec = "".join(rule.format(width, max(sum(widths), _LINE)) for width in widths)
     table.parent.insert(table.parent.index(table), addnodes.tabular_col_spec(spec=spec))
 
 
 def _shown(cell: Any) -> str:
-    """Stand in for a cell's text: a formula takes far less room than its source."""
-    return "".join(
-        "x" * min(2 + len(text) // 2, 18)
-        if isinstance(text.parent, nodes.math)
-        else " "
-        if isinstance(text.parent, nodes.raw)
-        else str(text)
-        for text in cell.findall(nodes.Text)
-    )
+    """Stand in for a cell with ordinary letters that take about as much room."""
+    pieces = []
+    for text in cell.findall(nodes.Text):
+        if isinstance(text.parent, nodes.math):
+            pieces.append("x" * min(2 + len(text) // 2, 18))
+        elif isinstance(text.parent, nodes.literal):
+            pieces.append(text + "x" * (len(text) // 4))
+        else:
+            pieces.append(" " if isinstance(text.parent, nodes.raw) else str(text))
+    return "".join(pieces)
 
 
 def _lay_out(app: Sphinx, tree: Any, page: str) -> None:
@@ -95,12 +118,19 @@ def _lay_out(app: Sphinx, tree: Any, page: str) -> None:
         _arrange_parts(app, tree)
         _unfold(tree)
         _mark_checked(tree)
+        _set_values(tree)
+        _keep_titles_with_theorems(tree)
         _break_lines(tree)
         for table in list(tree.findall(nodes.table)):
             _fit(table)
 
 
+def _name_version(app: Sphinx, config: Config) -> None:
+    config.release = __version__  # for the title page
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     """Rework the assembled book before it is written."""
+    # app.connect("config-inited", _name_version)
     app.connect("doctree-resolved", _lay_out, priority=900)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

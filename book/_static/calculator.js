@@ -49,7 +49,7 @@ function sampleSize(ratio, probability, sides) {
 }
 
 function readForm() {
-  const fields = document.getElementById("calculator").elements;
+  const fields = document.getElementById("plan").elements;
   const read = (name, allowed, refusal) => {
     const value = fields[name].valueAsNumber;
     fields[name].setAttribute("aria-invalid", !allowed(value));
@@ -70,7 +70,7 @@ function readForm() {
 }
 
 function drawCurve(svg, ratio, probability, sides, k) {
-  const [left, right, top, bottom] = [48, svg.clientWidth - 16, 52, 256];
+  const [left, right, top, bottom] = [48, svg.clientWidth - 24, 52, 256];
   const last = Math.max(2 * k, 10);
   const x = (sample) => left + ((right - left) * sample) / last;
   const y = (p) => bottom - (bottom - top) * p;
@@ -130,7 +130,7 @@ function update() {
   }
 }
 
-document.getElementById("calculator").addEventListener("input", update);
-document.getElementById("calculator").addEventListener("submit", (event) => event.preventDefault());
+document.getElementById("plan").addEventListener("input", update);
+document.getElementById("plan").addEventListener("submit", (event) => event.preventDefault());
 window.addEventListener("resize", update);
 update();

@@ -49,6 +49,9 @@ class Analysis:
     def __str__(self) -> str:
         return "\n".join(f"{label:8} {text}" for label, text in self._rows().items())
 
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
     def _repr_html_(self) -> str:
         cell = 'style="text-align: left; white-space: normal"'
         rows = (

@@ -6,7 +6,7 @@ import cmb
 pytestmark = pytest.mark.browser
 
 ENTER = """([values]) => {
-  const form = document.getElementById('calculator');
+  const form = document.getElementById('plan');
   for (const [name, value] of Object.entries(values)) form.elements[name].value = value;
   form.dispatchEvent(new Event('input'));
   return document.querySelector('#answer strong')?.textContent;

@@ -21,6 +21,8 @@ PROSE = """() => {
   return article.textContent;
 }"""
 
+MARKUP = r".{0,30}(?:\$|\\[a-z]+|\{eval\}|`).{0,30}"
+
 TOO_WIDE = """() => [...document.querySelectorAll('div.math, div.math mjx-container')]
   .filter(e => e.scrollWidth > e.clientWidth + 8)
   .map(e => e.textContent)"""
@@ -46,21 +48,14 @@ def test_page_is_whole(visit, local_file, name):
     assert page.evaluate(UNTYPESET) == []
     assert page.evaluate(BAD_IMAGES) == [], "missing, or without alternative text"
     assert page.evaluate(TOO_WIDE) == []
+    assert re.findall(MARKUP, page.evaluate(PROSE)) == []
+    assert page.locator(".search-button-field:visible").count() == 1
     assert problems == []
 
 
 @pytest.mark.parametrize("extra", ["genindex", "search"])
 def test_the_generated_pages_are_whole(visit, local_file, extra):
     test_page_is_whole(visit, local_file, extra)
-
-
-def test_no_markup_shows_through(visit, name):
-    page, _ = visit(name)
-    assert (
-        re.findall(r".{0,30}(?:\$|\\[a-z]+|\{eval\}|`).{0,30}", page.evaluate(PROSE))
-        == []
-    )
-    assert page.locator(".search-button-field:visible").count() == 1
 
 
 def test_each_reference_value_has_its_link_and_citations(visit):

@@ -61,16 +61,11 @@ def test_the_readme_shows_the_first_page_s_picture(visit, local_file):
     )  # fonts may be drawn a little differently
 
 
-def test_a_page_fits_a_phone(visit, name):
-    page, _ = visit(name, viewport={"width": 360, "height": 740})
+def test_a_page_reads_on_a_phone_in_the_dark(visit, name):
+    page, _ = visit(name, viewport={"width": 360, "height": 740}, color_scheme="dark")
     page.evaluate(UNFOLD)
     assert page.evaluate(CUT_OFF) == []
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
-
-
-def test_a_page_reads_in_the_dark(visit, name):
-    page, _ = visit(name, color_scheme="dark")
-    page.evaluate(UNFOLD)
     assert page.locator("html").get_attribute("data-theme") == "dark"
     assert page.evaluate(FAINT) == []
 
