@@ -23,7 +23,12 @@ def _has_notebook(app: Sphinx, page: str) -> bool:
 
 
 def _code_cell(cell: dict[str, Any]) -> dict[str, Any]:
-    """Fold in JupyterLab what is folded in the book."""
+    """Show and fold in JupyterLab what is shown and folded in the book."""
+    # MyST-NB has merged all printed text into its first piece, and left the rest in.
+    printed = [output for output in cell["outputs"] if "text" in output]
+    cell["outputs"] = [
+        o for o in cell["outputs"] if not any(o is p for p in printed[1:])
+    ]
     tags = set(cell["metadata"].get("tags", ()))
     folds = {
         "source_hidden": bool(tags & {"hide-cell", "hide-input", "remove-input"}),

@@ -131,6 +131,6 @@ def _name_version(app: Sphinx, config: Config) -> None:
 
 def setup(app: Sphinx) -> dict[str, bool]:
     """Rework the assembled book before it is written."""
-    # app.connect("config-inited", _name_version)
+    app.connect("config-inited", _name_version)
     app.connect("doctree-resolved", _lay_out, priority=900)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
