@@ -1,6 +1,7 @@
 """The downloaded notebooks, in an environment like a reader's (nox -s notebooks)."""
 
 import json
+import os
 import re
 import secrets
 import shutil
@@ -82,7 +83,9 @@ def lab(tmp_path_factory):
         f"--LabApp.{kind}_dir={home}" for kind in ("user_settings", "workspaces")
     ]
     server = subprocess.Popen(
-        [sys.executable, "-m", "jupyterlab", *options], cwd=folder
+        [sys.executable, "-m", "jupyterlab", *options],
+        cwd=folder,
+        env=os.environ | {"JUPYTER_RUNTIME_DIR": str(home)},
     )
     try:
         for _ in range(600):
@@ -92,7 +95,7 @@ def lab(tmp_path_factory):
             time.sleep(0.2)
         yield folder, f"http://127.0.0.1:{port}/doc/tree/{{}}?token={token}"
     finally:
-        server.terminate()
+        server.kill()  # a polite stop can hang while a kernel starts; kernels follow
         server.wait()
 
 
