@@ -86,9 +86,10 @@ def pdf(session: nox.Session) -> None:
     if missing:
         session.error(
             f"the PDF needs LaTeX, and this machine lacks {', '.join(missing)}.\n"
-            "Install TeX Live or MacTeX in full, or on Debian and Ubuntu:\n"
+            "On Debian and Ubuntu:\n"
             "  sudo apt install latexmk texlive-xetex texlive-latex-extra "
-            "texlive-fonts-recommended fonts-freefont-otf lmodern"
+            "texlive-fonts-recommended fonts-freefont-otf lmodern\n"
+            "Elsewhere, install TeX Live or MacTeX in full"
         )
     build(session, "--all", "--builder", "latex")
     with session.chdir("_build/latex"):

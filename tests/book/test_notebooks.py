@@ -110,6 +110,6 @@ def test_it_reads_in_jupyterlab(notebook_file, lab, browser):
     with browser.new_page() as page:
         page.goto(address.format(notebook_file.name))
         shown = page.locator(".jp-Notebook:visible .jp-MarkdownOutput")
-        expect(shown).to_have_count(len(prose), timeout=120_000)
+        expect(shown).to_have_text([re.compile(r"\S")] * len(prose), timeout=120_000)
         expect(shown.locator("mjx-container")).to_have_count(formulas, timeout=120_000)
         assert page.evaluate(UNREAD) == []
