@@ -16,7 +16,7 @@ UNTYPESET = """() => [
 ].map(e => e.textContent)"""
 
 PROSE = """() => {
-  const article = document.querySelector('article').cloneNode(true);
+  const article = document.querySelector('main').cloneNode(true);
   article.querySelectorAll('pre, code, .math, script, style').forEach(e => e.remove());
   return article.textContent;
 }"""
