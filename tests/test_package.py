@@ -97,6 +97,16 @@ def test_every_public_function_has_an_example(public_names):
     ] == []
 
 
+def test_every_example_runs_as_a_reader_would_paste_it(public_names):
+    # Unlike pytest's own doctests, these do not see the names of their module.
+    runner = doctest.DocTestRunner()
+    for name, thing in public_names.items():
+        text = inspect.getdoc(thing) or ""
+        runner.run(doctest.DocTestParser().get_doctest(text, {}, name, name, 0))
+    assert runner.tries > 100
+    assert runner.failures == 0
+
+
 def test_import_loads_no_heavy_library():
     code = "import sys, cmb; cmb.sample_size(0.1); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()

@@ -70,7 +70,10 @@ def _set_values(tree: Any) -> None:
 
 def _keep_titles_with_theorems(tree: Any) -> None:
     for box in [n for n in tree.findall(nodes.Element) if "proof" in n["classes"]]:
-        box.parent.insert(box.parent.index(box), _latex(r"\Needspace{10\baselineskip}"))
+        opens_section = isinstance(box.previous_sibling(), nodes.title)
+        first = box.parent if opens_section else box
+        room = _latex(rf"\Needspace{{{14 if opens_section else 10}\baselineskip}}")
+        first.parent.insert(first.parent.index(first), room)
 
 
 def _break_lines(tree: Any) -> None:

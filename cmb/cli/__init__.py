@@ -31,6 +31,7 @@ def main(arguments: list[str] | None = None) -> int:
 
     Examples
     --------
+    >>> from cmb.cli import main
     >>> main(["plan", "--delta", "0.5", "--sigma", "5"])  # doctest: +ELLIPSIS
     From sample 503 on, ...
     0

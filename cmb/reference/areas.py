@@ -17,6 +17,8 @@ def norm_by_legendre(i: int) -> mp.mpf:
 
     Examples
     --------
+    >>> import mpmath as mp
+    >>> from cmb.reference.areas import norm_by_legendre
     >>> int(mp.nint(norm_by_legendre(3) ** 2))
     25200
     """
@@ -28,6 +30,8 @@ def norm_by_determinants(i: int) -> mp.mpf:
 
     Examples
     --------
+    >>> import mpmath as mp
+    >>> from cmb.reference.areas import norm_by_determinants
     >>> int(mp.nint(norm_by_determinants(3) ** 2))
     25200
     """
@@ -96,6 +100,8 @@ def coverage_by_imhof(estimator: str, n: int) -> mp.mpf:
 
     Examples
     --------
+    >>> import mpmath as mp
+    >>> from cmb.reference.areas import coverage_by_imhof
     >>> mp.nstr(coverage_by_imhof("cosine3", 32), 6)
     '0.622526'
     """
@@ -115,6 +121,8 @@ def coverage_by_craig(estimator: str, n: int) -> mp.mpf:
 
     Examples
     --------
+    >>> import mpmath as mp
+    >>> from cmb.reference.areas import coverage_by_craig
     >>> mp.nstr(coverage_by_craig("cosine3", 32), 6)
     '0.622526'
     """
@@ -133,6 +141,8 @@ def half_length_by_transform(estimator: str, n: int) -> mp.mpf:
 
     Examples
     --------
+    >>> import mpmath as mp
+    >>> from cmb.reference.areas import half_length_by_transform
     >>> mp.nstr(half_length_by_transform("cosine3", 32), 5)
     '0.64568'
     """
@@ -150,6 +160,8 @@ def half_length_by_carlson(estimator: str, n: int) -> mp.mpf:
 
     Examples
     --------
+    >>> import mpmath as mp
+    >>> from cmb.reference.areas import half_length_by_carlson
     >>> mp.nstr(half_length_by_carlson("cosine3", 32), 5)
     '0.64568'
     """

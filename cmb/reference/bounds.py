@@ -22,6 +22,7 @@ def stay_by_images(a: mp.mpf) -> mp.mpf:
     Examples
     --------
     >>> import mpmath as mp
+    >>> from cmb.reference.bounds import stay_by_images
     >>> mp.nstr(stay_by_images(mp.mpf("0.2")), 12)
     '5.1306995981e-14'
     """
@@ -41,6 +42,7 @@ def stay_by_fourier(a: mp.mpf) -> mp.mpf:
     Examples
     --------
     >>> import mpmath as mp
+    >>> from cmb.reference.bounds import stay_by_fourier
     >>> mp.nstr(1 - stay_by_fourier(mp.mpf(10)), 12)
     '3.04794120966e-23'
     """
@@ -60,6 +62,7 @@ def tail_by_erfc(a: mp.mpf) -> mp.mpf:
     Examples
     --------
     >>> import mpmath as mp
+    >>> from cmb.reference.bounds import tail_by_erfc
     >>> mp.nstr(tail_by_erfc(mp.mpf(1)), 12)
     '0.158655253931'
     """
@@ -72,6 +75,7 @@ def tail_by_quadrature(a: mp.mpf) -> mp.mpf:
     Examples
     --------
     >>> import mpmath as mp
+    >>> from cmb.reference.bounds import tail_by_quadrature
     >>> mp.nstr(tail_by_quadrature(mp.mpf(1)), 12)
     '0.158655253931'
     """

@@ -28,6 +28,7 @@ def height_cdf(x: mp.mpf) -> mp.mpf:
     Examples
     --------
     >>> import mpmath as mp
+    >>> from cmb.reference.excursions import height_cdf
     >>> mp.nstr(height_cdf(mp.mpf(1)), 10)
     '0.1779233556'
     """
@@ -41,6 +42,7 @@ def height_sf(x: mp.mpf) -> mp.mpf:
     Examples
     --------
     >>> import mpmath as mp
+    >>> from cmb.reference.excursions import height_sf
     >>> mp.nstr(1 - height_sf(mp.mpf(1)), 10)
     '0.1779233556'
     """
@@ -53,6 +55,7 @@ def pivot_by_bessel(z: mp.mpf) -> mp.mpf:
     Examples
     --------
     >>> import mpmath as mp
+    >>> from cmb.reference.excursions import pivot_by_bessel
     >>> mp.nstr(pivot_by_bessel(mp.mpf("1.39739")), 6)
     '0.95'
     """
@@ -95,6 +98,7 @@ def pivot_by_convolution(z: mp.mpf, m: int) -> mp.mpf:
     Examples
     --------
     >>> import mpmath as mp
+    >>> from cmb.reference.excursions import pivot_by_convolution
     >>> mp.nstr(pivot_by_convolution(mp.mpf("1.35466"), 2), 6)
     '0.95'
     """
@@ -126,6 +130,7 @@ def pivot_by_inversion(z: mp.mpf, m: int) -> mp.mpf:
     Examples
     --------
     >>> import mpmath as mp
+    >>> from cmb.reference.excursions import pivot_by_inversion
     >>> mp.nstr(pivot_by_inversion(mp.mpf("1.35466"), 2), 6)
     '0.95'
     """
@@ -157,6 +162,7 @@ def last_zero_by_series(z: mp.mpf) -> mp.mpf:
     Examples
     --------
     >>> import mpmath as mp
+    >>> from cmb.reference.excursions import last_zero_by_series
     >>> mp.nstr(last_zero_by_series(mp.mpf(1)), 10)
     '0.8652385922'
     """
@@ -179,6 +185,7 @@ def last_zero_by_transform(z: mp.mpf) -> mp.mpf:
     Examples
     --------
     >>> import mpmath as mp
+    >>> from cmb.reference.excursions import last_zero_by_transform
     >>> mp.nstr(last_zero_by_transform(mp.mpf(1)), 10)
     '0.8652385922'
     """

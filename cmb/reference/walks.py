@@ -21,6 +21,8 @@ def siegmund_by_zeta() -> mp.mpf:
 
     Examples
     --------
+    >>> import mpmath as mp
+    >>> from cmb.reference.walks import siegmund_by_zeta
     >>> mp.nstr(siegmund_by_zeta(), 10)
     '0.5825971579'
     """
@@ -37,6 +39,8 @@ def siegmund_by_integral() -> mp.mpf:
 
     Examples
     --------
+    >>> import mpmath as mp
+    >>> from cmb.reference.walks import siegmund_by_integral
     >>> mp.nstr(siegmund_by_integral(), 10)
     '0.5825971579'
     """
@@ -55,6 +59,8 @@ def one_side_by_transform(beta: mp.mpf, k: int) -> tuple[mp.mpf, mp.mpf]:
 
     Examples
     --------
+    >>> import mpmath as mp
+    >>> from cmb.reference.walks import one_side_by_transform
     >>> mp.nstr(1 - one_side_by_transform(mp.mpf(1), 1)[0], 10)
     '0.8005431181'
     """
@@ -99,6 +105,8 @@ def one_side_by_lindley(beta: mp.mpf, k: int) -> tuple[mp.mpf, mp.mpf]:
 
     Examples
     --------
+    >>> import mpmath as mp
+    >>> from cmb.reference.walks import one_side_by_lindley
     >>> mp.nstr(1 - one_side_by_lindley(mp.mpf(1), 1)[0], 10)
     '0.8005431181'
     """
@@ -129,6 +137,8 @@ def stay_for_ever(one_side: _OneSide, delta: mp.mpf, k: int, sides: int) -> mp.m
 
     Examples
     --------
+    >>> import mpmath as mp
+    >>> from cmb.reference.walks import one_side_by_lindley, stay_for_ever
     >>> mp.nstr(stay_for_ever(one_side_by_lindley, mp.mpf("0.2"), 100, 2), 10)
     '0.9186208809'
     """
@@ -147,6 +157,8 @@ def stay_by_quadrature(delta: mp.mpf, k: int, m: int) -> mp.mpf:
 
     Examples
     --------
+    >>> import mpmath as mp
+    >>> from cmb.reference.walks import stay_by_quadrature
     >>> mp.nstr(stay_by_quadrature(mp.mpf(1), 1, 2), 10)
     '0.8427007929'
     """
@@ -179,6 +191,8 @@ def stay_by_lattice(delta: mp.mpf, k: int, m: int) -> mp.mpf:
 
     Examples
     --------
+    >>> import mpmath as mp
+    >>> from cmb.reference.walks import stay_by_lattice
     >>> mp.nstr(stay_by_lattice(mp.mpf(1), 1, 2), 10)
     '0.8427007929'
     """
@@ -219,6 +233,8 @@ def student_by_series(c: mp.mpf, df: mp.mpf) -> mp.mpf:
 
     Examples
     --------
+    >>> import mpmath as mp
+    >>> from cmb.reference.walks import student_by_series
     >>> mp.nstr(student_by_series(mp.mpf("2.5"), mp.mpf(9)), 10)
     '0.9323491658'
     """
@@ -235,6 +251,8 @@ def student_by_mixture(c: mp.mpf, df: mp.mpf) -> mp.mpf:
 
     Examples
     --------
+    >>> import mpmath as mp
+    >>> from cmb.reference.walks import student_by_mixture
     >>> mp.nstr(student_by_mixture(mp.mpf("2.5"), mp.mpf(9)), 10)
     '0.9323491658'
     """
