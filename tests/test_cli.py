@@ -223,6 +223,16 @@ def test_a_file_past_the_limit_is_refused(run, monkeypatch):
     assert "it is over" in run(text_of(50), status=2)
 
 
+@pytest.mark.parametrize("separator", ",;\t")
+def test_an_empty_last_column_is_reported_and_lends_its_name_to_no_other(
+    run, separator
+):
+    rows = "".join(f"{value}{separator}\n" for value in [3, 1, 4, 1, 5, 9, 2, 6])
+    shown = run(f"wait{separator}cost\n{rows}")
+    assert "left out as not numeric: cost" in shown
+    assert "wait cost" not in shown
+
+
 def test_names_stay_plain_text(run, tmp_path):
     shown = run(
         text_of(50, header="step,\x1b[31m$\\bad{$"), "--plot", str(tmp_path / "p.png")

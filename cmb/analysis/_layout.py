@@ -100,7 +100,7 @@ class Layout:
     has_header: bool
 
 
-def find_layout(rows: list[Row], comments: list[str]) -> Layout:
+def find_layout(rows: list[Row], comments: list[str], separator: str | None) -> Layout:
     """Find the first row that looks like the last ones, and the header above it."""
     body = [cells for _, cells in rows[-_BODY:]]
     body = [cells for cells in body[len(body) // 2 :] if any(map(is_number, cells))]
@@ -132,12 +132,8 @@ def find_layout(rows: list[Row], comments: list[str]) -> Layout:
         start -= 1
 
     header = rows[start - 1][1] if start else []
-    if width == 1 and header:
-        header = (
-            [" ".join(header).removeprefix("Data: ")]
-            if max(map(len, body)) == 1
-            else header
-        )
+    if separator == SPACE and header and max(map(len, body)) == 1:
+        header = [" ".join(header).removeprefix("Data: ")]  # one name, of several words
     elif len(header) == width - 1 > 0 and _labels_rows(rows[start : start + 3]):
         header = ["row", *header]  # R and pandas write no name over their row labels
     has_header = len(header) >= width

@@ -145,9 +145,14 @@ class Table:
         return bool(even and np.allclose(np.diff(values), first[0], 1e-6, 0))
 
 
-def from_rows(rows: list[Row], comments: list[str], decimal: str | None) -> Table:
+def from_rows(
+    rows: list[Row],
+    comments: list[str],
+    decimal: str | None,
+    separator: str | None = None,
+) -> Table:
     """Make a table of rows that are already split into cells."""
-    layout = find_layout(rows[:SAMPLE], comments)
+    layout = find_layout(rows[:SAMPLE], comments, separator)
     body, width = rows[layout.start :], len(layout.names)
     for number, cells in body:
         if len(cells) > width:

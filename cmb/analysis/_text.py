@@ -114,11 +114,11 @@ def from_text(
     def carefully() -> Table:
         data = everything()
         rows = _rows(_lines(data, _encoding_of(data), skip), separator)
-        return from_rows(rows, comments, decimal)
+        return from_rows(rows, comments, decimal, separator)
 
     if len(start) < _QUICK_FROM:
         return carefully()
-    table = from_rows(sample, comments, decimal)
+    table = from_rows(sample, comments, decimal, separator)
     titles = table.lines[0] - 1 if table.lines else 0
     quickly = functools.partial(read_quickly, encoding, separator, table, carefully)
     # Pandas is quickest on a path. It counts lines as we do, unless titles hold quotes.
