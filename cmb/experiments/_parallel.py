@@ -1,6 +1,9 @@
 """Spread numbered replications over an executor, and hand them back in order."""
 
+import contextlib
 import os
+import signal
+import threading
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
@@ -56,15 +59,17 @@ def in_order(
     size = 1
     try:
         while remaining or pending:
-            while remaining and len(pending) < window:
-                # Blocks shrink towards the end, so that all workers finish together.
-                block = remaining[: min(size, 1 + len(remaining) // window)]
-                pending.append((len(block), pool.submit(_timed, task, paths, block)))
-                remaining = remaining[len(block) :]
-            length, future = pending[0]
-            while not future.done():  # on Windows, only a timed wait notices Ctrl-C
-                wait([future], timeout=0.2)
-            result, seconds = pending.popleft()[1].result()
+            with _ctrl_c_delayed() if executor is None else contextlib.nullcontext():
+                while remaining and len(pending) < window:
+                    # Blocks shrink towards the end, so that workers finish together.
+                    block = remaining[: min(size, 1 + len(remaining) // window)]
+                    future = pool.submit(_timed, task, paths, block)
+                    pending.append((len(block), future))
+                    remaining = remaining[len(block) :]
+                length, future = pending[0]
+                if not wait([future], timeout=0.1).done:  # come up for Ctrl-C
+                    continue
+                result, seconds = pending.popleft()[1].result()
             size = max(1, int(length * min(8, _TASK_SECONDS / max(seconds, 1e-6))))
             yield length, result
     finally:
@@ -73,6 +78,28 @@ def in_order(
             future.cancel()
         if executor is None:
             pool.shutdown(wait=False)
+
+
+@contextlib.contextmanager
+def _ctrl_c_delayed() -> Iterator[None]:
+    """Hold Ctrl-C back until the block ends.
+
+    Raised inside a pool's own code, it can leave a lock held. A worker then waits for
+    that lock for ever, and Python waits for the worker as it exits.
+    """
+    handler = signal.getsignal(signal.SIGINT)
+    on_main_thread = threading.current_thread() is threading.main_thread()
+    if not (on_main_thread and callable(handler)):
+        yield
+        return
+    caught: list[Any] = []
+    signal.signal(signal.SIGINT, lambda *arguments: caught.append(arguments))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        if caught:
+            handler(*caught[0])
 
 
 def _timed(task: Task, paths: Paths, block: range) -> tuple[Any, float]:

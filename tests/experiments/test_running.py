@@ -1,3 +1,4 @@
+import concurrent.futures
 import io
 import json
 import multiprocessing
@@ -146,6 +147,24 @@ def test_ctrl_c_ends_the_program_in_the_middle_of_an_endless_path():
         finally:
             program.kill()
     assert errors.rstrip().endswith(b"KeyboardInterrupt")
+
+
+def test_ctrl_c_is_not_raised_inside_the_pool_and_is_not_lost(monkeypatch):
+    finished, before = [], signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    def interrupted_wait(*arguments, **options):
+        signal.raise_signal(signal.SIGINT)
+        finished.append(concurrent.futures.wait(*arguments, **options))
+        return finished[-1]
+
+    monkeypatch.setattr("cmb.experiments._parallel.wait", interrupted_wait)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            stay_frequency(Normal(), 1, 1, m=10, replications=9, seed=0)
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert len(finished) == 1
 
 
 @pytest.mark.parametrize(
