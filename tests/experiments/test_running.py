@@ -13,7 +13,7 @@ from distributed import Client, LocalCluster
 from jupyter_client.manager import run_kernel
 
 from cmb.experiments import _running, load, stay_frequency
-from cmb.processes import AR1
+from cmb.processes import AR1, Normal
 
 
 def simulate(process=None, **changes):
