@@ -480,6 +480,11 @@ class RunningMean:
         -------
         cmb.planning.Backtest
 
+        References
+        ----------
+        R. J. Hyndman and G. Athanasopoulos, *Forecasting: Principles and Practice*,
+        3rd ed., OTexts, 2021, on evaluation from a rolling origin.
+
         Examples
         --------
         >>> import numpy as np, cmb

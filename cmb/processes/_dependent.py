@@ -135,6 +135,11 @@ class MM1(Process):
         The first customer's wait; 0 starts the system empty. By default it is drawn
         from the stationary law.
 
+    References
+    ----------
+    D. J. Daley, "The serial correlation coefficients of waiting times in a stationary
+    single server queue", J. Austral. Math. Soc. 8, 683-699, 1968.
+
     Examples
     --------
     >>> from cmb.processes import MM1
