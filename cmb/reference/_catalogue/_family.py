@@ -28,6 +28,8 @@ class Span(NamedTuple):
 
     def __str__(self) -> str:
         low, high, step = (f"{Decimal(str(x)):f}" for x in self)
+        if low == high:
+            return f"equal to {low}"
         return f"from {low} to {high}" + f" in steps of {step}" * bool(self.step)
 
 
