@@ -171,3 +171,17 @@ def test_checkpoints_of_the_first_release_open_and_resume(tmp_path):
     assert resumed.half_width == pytest.approx(whole.half_width, rel=1e-10)
     with pytest.raises(ValueError, match="its method"):
         covers(functools.partial(iid, confidence_level=0.5), checkpoint=covered)
+
+
+def test_older_verdicts_and_histories_give_the_figures_of_their_release():
+    verdicts = load(RELEASED / "0.3.0-assurance.json")
+    assert verdicts.replications == 100
+    assert (verdicts.coverage, verdicts.ok, verdicts.false_assurance) == pytest.approx(
+        (0.92, 0.92, 0.08)
+    )
+    plans = load(RELEASED / "0.2.0-history.json")
+    assert (plans.replications, plans.given) == (4000, 1)
+    assert [*plans.risk, plans.false_alarms] == pytest.approx(
+        [0.0398, 0.006875, 0.0435]
+    )
+    assert plans.distance == pytest.approx([1.0556971, 1.0573637])

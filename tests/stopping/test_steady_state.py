@@ -1,4 +1,6 @@
 import itertools
+import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -220,3 +222,15 @@ def test_replications_give_up_near_zero_but_not_on_a_rare_event():
         assert fixed_width(Playing(events), relative=0.2).met
     with pytest.warns(TargetNotMetWarning, match="constant"):
         assert not fixed_width(np.zeros, relative=0.1, maximum=10**5).met
+
+
+def test_a_checkpoint_from_0_3_0_goes_on_as_if_there_had_been_no_break(tmp_path):
+    saved = Path(__file__).with_name("format-1") / "0.3.0-steady-state.json"
+    file = shutil.copy(saved, tmp_path)  # it has the first 1,000 of these values
+    y = np.random.default_rng(1).normal(10, 1, 50_000)
+    options = {"half_width": 0.02, "same_model": True, "checkpoint": file}
+    resumed = steady_state(Playing(y[1000:]), **options).interval
+    whole = steady_state(Playing(y), half_width=0.02).interval
+    assert resumed.n == whole.n > 1000
+    assert resumed.mean == pytest.approx(y[: whole.n].mean(), rel=1e-12)
+    assert (resumed.low, resumed.high) == pytest.approx((whole.low, whole.high))
