@@ -267,3 +267,13 @@ def test_a_cycle_that_the_runs_share_is_no_trend():
     runs = [run + cycle for run in runs_of(AR1(0.3), [7000] * 3)]
     assert analyze_runs(runs).status == "periodic"
     assert analyze_runs(runs, period=700).status == "ok"
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_agreement_of_two_runs_does_not_depend_on_their_order(seed):
+    runs = runs_of(MM1(0.5), [3000, 3000], seed)
+    forwards, backwards = (
+        {f.code: f.statistic for f in analyze_runs(each, warmup=0).findings}
+        for each in (runs, runs[::-1])
+    )
+    assert forwards["agreement"] == pytest.approx(backwards["agreement"], rel=1e-9)

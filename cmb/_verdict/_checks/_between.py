@@ -66,6 +66,8 @@ def _excess(
         (_scatter(lengths, means) / df, ratio * noise.sigma2),
         (abs(gaps[i]), point * math.sqrt(variance)),
     ]
+    # Of two runs neither is the further, and the first test is the stricter anyway.
+    tests = tests[: 1 if df == 1 else 2]
     return max(x / most if most else x and math.inf for x, most in tests), far
 
 
